@@ -1,0 +1,1 @@
+"""Meaning: the Model, the Core, and the steps between them."""

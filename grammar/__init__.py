@@ -1,0 +1,1 @@
+"""Syntax: text to a tree, and the one diagnostic type."""

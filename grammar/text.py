@@ -1,0 +1,57 @@
+"""The one way from bytes on disk to text."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from grammar import limits
+from grammar.diagnostic import Source, Span, error
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, wanted_at: Span | None = None) -> bytes:
+    """The file's content. `wanted_at` is the line that asks for the file, if any."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as failure:
+        cause = getattr(failure, "strerror", None) or str(failure)
+        raise error(f'cannot read "{path}": {cause.lower()}', wanted_at or Span(Source(""))) from None
+    if len(data) > limits.FILE_BYTES:
+        raise error(f"the file is over the limit of {limits.FILE_BYTES // 10**6} MB", Span(Source(str(path))))
+    return data
+
+
+def read_source(path: Path, wanted_at: Span | None = None) -> Source:
+    return decode(read_bytes(path, wanted_at), str(path))
+
+
+def decode(data: bytes, name: str) -> Source:
+    """Text in composed form with `\\n` line ends, whatever the encoding."""
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except (UnicodeError, LookupError):
+            continue
+        if "\0" not in text:
+            text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+            return Source(name, unicodedata.normalize("NFC", text))
+    raise error("the file is not text in a known encoding", Span(Source(name)), "save it as UTF-8")
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if b"\0" in data[:200]:
+        return ["utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"]
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?!utf)[\w-]+)""", data[:200], re.IGNORECASE)
+    return ["utf-8", *([declared[1].decode()] if declared else []), "cp1252"]
