@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,9 +25,23 @@ KEYWORDS: dict[str, str] = {
 }
 UNITS = ("slot", "slots", "min", "hour", "hours", "day", "days", "week", "weeks")
 _SIGNS = {
-    **{";": "_END", ":": "_COLON", ",": "_COMMA", "=": "_ASSIGN", "|": "_BAR", "..": "DOTS"},
-    **{"(": "_LPAR", ")": "RPAR", "[": "LSQB", "]": "RSQB", "{": "LBRACE", "}": "RBRACE"},
-    **{"<->": "IFF", "->": "IMPLIES", "+": "PLUS", "-": "MINUS", "*": "STAR"},
+    ";": "_END",
+    ":": "_COLON",
+    ",": "_COMMA",
+    "=": "_ASSIGN",
+    "|": "_BAR",
+    "..": "DOTS",
+    "(": "_LPAR",
+    ")": "RPAR",
+    "[": "LSQB",
+    "]": "RSQB",
+    "{": "LBRACE",
+    "}": "RBRACE",
+    "<->": "IFF",
+    "->": "IMPLIES",
+    "+": "PLUS",
+    "-": "MINUS",
+    "*": "STAR",
     **dict.fromkeys(("==", "!=", "<", "<=", ">", ">="), "COMPARE"),
 }
 _CONTINUES = frozenset(
@@ -48,12 +63,23 @@ def parse(source: Source) -> Parsed:
     return _Reader(source).read()
 
 
-def parse_expression(text: str, name: str) -> syntax.Expression:
-    """One expression on its own, such as the value of `-p`."""
-    statements, diagnostics = parse(Source(name, f"let value = {text}"))
+def parse_expression(text: str, span: Span) -> syntax.Expression:
+    """One expression on its own, such as the value of `-p`. All its nodes have the given span."""
+    statements, diagnostics = parse(Source(span.file, f"let value = {text}"))
     if diagnostics or len(statements) != 1 or not isinstance(statements[0], syntax.Let):
-        raise error(f'cannot read the value "{text}"', Span(Source(name)))
-    return statements[0].value
+        raise error(
+            f'cannot read the value "{text[:60]}"', span, "write a whole number, true, false, [1, 2], {1, 2} or 1..5"
+        )
+    moved: syntax.Expression = _moved(statements[0].value, span)
+    return moved
+
+
+def _moved(value: Any, span: Span) -> Any:
+    if isinstance(value, syntax.Node):
+        return replace(value, **{name: _moved(getattr(value, name), span) for name in value.__dataclass_fields__})
+    if isinstance(value, Span):
+        return span
+    return tuple(_moved(item, span) for item in value) if isinstance(value, tuple) else value
 
 
 class _FedByHand(Lexer):

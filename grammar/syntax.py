@@ -53,11 +53,11 @@ class Quantity(Node):
 
 @dataclass(frozen=True, slots=True)
 class Moment(Node):
-    """`Tue 08:00`, `week 2 Tue 08:00` or `2027-03-15 08:00`."""
+    """`Tue 08:00`, `week 2 Tue 08:00` or `2027-03-15 08:00`. The time may be a number of slots."""
 
     week: int | None
     day: Name | Date | None
-    time: Minutes | None
+    time: Minutes | Number | None
 
 
 @dataclass(frozen=True, slots=True)

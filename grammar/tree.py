@@ -51,6 +51,10 @@ def _number(token: Token) -> int:
     return int(token.value)
 
 
+def _time(token: Token) -> s.Minutes | s.Number:
+    return s.Number(token.span, _number(token)) if token.type == "INT" else _minutes(token)
+
+
 def _date(token: Token) -> s.Date:
     try:
         return s.Date(token.span, datetime.date.fromisoformat(token.value))
@@ -167,10 +171,10 @@ class TreeBuilder(Transformer[Any, Any]):
 
     def week_moment(self, keyword: Token, week: Token, day: s.Name | None, time: Token | None) -> s.Moment:
         end = time.span if time else day.span if day else week.span
-        return s.Moment(keyword.span.to(end), _number(week), day, _minutes(time) if time else None)
+        return s.Moment(keyword.span.to(end), _number(week), day, _time(time) if time else None)
 
     def day_moment(self, day: s.Name | s.Date, time: Token) -> s.Moment:
-        return s.Moment(day.span.to(time.span), None, day, _minutes(time))
+        return s.Moment(day.span.to(time.span), None, day, _time(time))
 
     def date_moment(self, date: Token, time: Token) -> s.Moment:
         return self.day_moment(_date(date), time)

@@ -1,0 +1,27 @@
+"""utp: a rule language for timetables and set constraints. What this module exports is the whole public API."""
+
+from backends.base import SolverError
+from flattener.verify import Broken, Verdict
+from grammar.diagnostic import Diagnostic, InputError
+from utpdsl.api import BackendStatus, Flattened, Problem, backends, check, flatten, solve, verify
+from utpdsl.result import Result
+from utpdsl.solving.request import Progress
+
+__version__ = "0.1.0"
+__all__ = [
+    "BackendStatus",
+    "Broken",
+    "Diagnostic",
+    "Flattened",
+    "InputError",
+    "Problem",
+    "Progress",
+    "Result",
+    "SolverError",
+    "Verdict",
+    "backends",
+    "check",
+    "flatten",
+    "solve",
+    "verify",
+]

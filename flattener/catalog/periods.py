@@ -1,0 +1,97 @@
+"""When sessions may take place."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from flattener.builder import Builder
+from flattener.catalog.base import OverSessions, parameter, predicate
+from flattener.catalog.sessions import Placed, SessionVars
+from flattener.core import Primitive
+from flattener.domain import Domain
+from flattener.horizon import Horizon, Moment
+
+
+@dataclass(frozen=True, kw_only=True)
+class _InPeriod(OverSessions):
+    one_by_one = True
+    begin: Moment = parameter("from", name="from")
+    end: Moment = parameter("to", name="to")
+
+
+@lru_cache(maxsize=1024)
+def _starts_inside(slots: Domain, length: int) -> Domain:
+    return Domain.spanning((low, high - length + 1) for low, high in slots.intervals)
+
+
+@predicate
+class ForbiddenPeriod(_InPeriod):
+    """No session touches the period."""
+
+    def holds(self, placed: Sequence[Placed]) -> bool:
+        period = placed[0].model.time.period(self.begin, self.end)
+        return not any(period.meets(one.start, one.end - 1) for one in placed)
+
+    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
+        time = sessions[0].model.time
+        free = (~time.period(self.begin, self.end)).clamp(0, time.slots)
+        return (one.must_start_in(_starts_inside(free, one.length)) for one in sessions)
+
+
+@predicate
+class AllowedPeriod(_InPeriod):
+    """Each session lies inside the period."""
+
+    def holds(self, placed: Sequence[Placed]) -> bool:
+        period = placed[0].model.time.period(self.begin, self.end)
+        return all(period.covers(one.start, one.end - 1) for one in placed)
+
+    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
+        period = sessions[0].model.time.period(self.begin, self.end)
+        return (one.must_start_in(_starts_inside(period, one.length)) for one in sessions)
+
+
+@predicate
+class AllowedGrid(OverSessions):
+    """Each session starts on that grid."""
+
+    one_by_one = True
+    times: tuple[int, ...] | None = parameter("times", default=None)
+    days: tuple[int, ...] | None = parameter("days", default=None)
+    weeks: tuple[int, ...] | None = parameter("weeks", default=None)
+
+    def misuse(self, selectors: int) -> str | None:
+        return "it needs times, days or weeks" if self.times is self.days is self.weeks is None else None
+
+    def holds(self, placed: Sequence[Placed]) -> bool:
+        grid = (self.weeks, self.days, self.times)
+        parts = (pair for one in placed for pair in zip(one.model.time.split(one.start), grid, strict=True))
+        return all(allowed is None or part in allowed for part, allowed in parts)
+
+    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
+        starts = self._starts(sessions[0].model.time)
+        return (one.must_start_in(starts) for one in sessions)
+
+    def _starts(self, time: Horizon) -> Domain:
+        return time.grid(
+            range(time.slots_per_day) if self.times is None else self.times,
+            range(1, time.days_per_week + 1) if self.days is None else self.days,
+            range(1, time.weeks + 1) if self.weeks is None else self.weeks,
+        )
+
+
+@predicate
+class AssignSlot(OverSessions):
+    """Each session starts at that time."""
+
+    one_by_one = True
+    at: Moment = parameter("from")
+
+    def holds(self, placed: Sequence[Placed]) -> bool:
+        return all(one.start % one.model.time.cycle_length(self.at.cycle) == self.at.slot for one in placed)
+
+    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
+        time = sessions[0].model.time
+        cycle = time.cycle_length(self.at.cycle)
+        starts = Domain.of(range(self.at.slot, time.slots, cycle) if self.at.slot < cycle else ())
+        return (one.must_start_in(starts) for one in sessions)

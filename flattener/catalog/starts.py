@@ -1,0 +1,151 @@
+"""Equal and different starts."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+from typing import ClassVar
+
+from flattener.affine import affine
+from flattener.builder import Builder
+from flattener.catalog.base import OverSessions, parameter, predicate
+from flattener.catalog.sessions import Feature, Placed, SessionVars, successive
+from flattener.core import TRUE, AllDifferent, Primitive
+from flattener.domain import ZERO
+
+
+class _Same(OverSessions):
+    feature: ClassVar[Feature]
+
+    def holds(self, placed: Sequence[Placed]) -> bool:
+        return len({one.feature(self.feature) for one in placed}) <= 1
+
+    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
+        for first, second, when in successive(sessions):
+            yield b.equal(first.feature(self.feature), second.feature(self.feature), when)
+
+
+class _Different(OverSessions):
+    feature: ClassVar[Feature]
+
+    def holds(self, placed: Sequence[Placed]) -> bool:
+        return len({one.feature(self.feature) for one in placed}) == len(placed)
+
+    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
+        if all(one.present == TRUE for one in sessions):
+            yield AllDifferent(b.origin, tuple(one.feature(self.feature) for one in sessions))
+            return
+        for first, second in combinations(sessions, 2):
+            difference = affine(first.feature(self.feature)) - second.feature(self.feature)
+            yield b.linear(difference, ~ZERO, (first.present, second.present))
+
+
+@predicate
+class SameSlot(_Same):
+    """The sessions start at the same time."""
+
+    feature = "slot"
+
+
+@predicate
+class SameDailySlot(_Same):
+    """The sessions start at the same time of day."""
+
+    feature = "daily_slot"
+
+
+@predicate
+class SameWeeklySlot(_Same):
+    """The sessions start at the same time of the week."""
+
+    feature = "weekly_slot"
+
+
+@predicate
+class SameWeekday(_Same):
+    """The sessions start on the same day of the week."""
+
+    feature = "weekday"
+
+
+@predicate
+class SameDay(_Same):
+    """The sessions start on the same day."""
+
+    feature = "day"
+
+
+@predicate
+class SameWeek(_Same):
+    """The sessions start in the same week."""
+
+    feature = "week"
+
+
+@predicate
+class DifferentSlot(_Different):
+    """No two sessions start at the same time."""
+
+    feature = "slot"
+
+
+@predicate
+class DifferentDailySlot(_Different):
+    """No two sessions start at the same time of day."""
+
+    feature = "daily_slot"
+
+
+@predicate
+class DifferentWeeklySlot(_Different):
+    """No two sessions start at the same time of the week."""
+
+    feature = "weekly_slot"
+
+
+@predicate
+class DifferentWeekday(_Different):
+    """No two sessions start on the same day of the week."""
+
+    feature = "weekday"
+
+
+@predicate
+class DifferentDay(_Different):
+    """No two sessions start on the same day."""
+
+    feature = "day"
+
+
+@predicate
+class DifferentWeek(_Different):
+    """No two sessions start in the same week."""
+
+    feature = "week"
+
+
+class _Spaced(OverSessions):
+    def step(self, week: int) -> int:
+        return week
+
+    def holds(self, placed: Sequence[Placed]) -> bool:
+        step = self.step(placed[0].model.time.slots_per_week)
+        return all(second.start - first.start == step for first, second in pairwise(placed))
+
+    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
+        step = self.step(sessions[0].model.time.slots_per_week)
+        for first, second, when in successive(sessions):
+            yield b.equal(affine(first.start) + step, second.start, when)
+
+
+@predicate
+class Weekly(_Spaced):
+    """Each session starts exactly a week after the one before it."""
+
+
+@predicate
+class Periodic(_Spaced):
+    """Each session starts exactly that long after the one before it."""
+
+    every: int = parameter("duration")
+
+    def step(self, week: int) -> int:
+        return self.every

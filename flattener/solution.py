@@ -1,0 +1,30 @@
+"""An answer in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from flattener.domain import Domain
+from flattener.model import Group, Session
+
+Cells: TypeAlias = Mapping[tuple[int, ...], int | Domain]
+"""The value of each cell of an array; a lone variable has the index ()."""
+
+
+class Placement(NamedTuple):
+    """When, where and by whom a session is given. `start` counts slots from the start of the horizon."""
+
+    start: int
+    rooms: tuple[str, ...] = ()
+    teachers: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Solution:
+    """With no `groups`, they are those that the model gives, and the rest are computed."""
+
+    sessions: Mapping[Session, Placement] = field(default_factory=dict)
+    groups: tuple[Group, ...] | None = None
+    values: Mapping[str, Cells] = field(default_factory=dict)

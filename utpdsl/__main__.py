@@ -1,0 +1,3 @@
+from utpdsl.cli import main
+
+main()

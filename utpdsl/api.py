@@ -1,0 +1,218 @@
+"""Everything that the command does, as functions. `utpdsl` exports them."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from backends import BACKENDS, backend_called
+from backends.base import Options
+from flattener.model import Model
+from flattener.solution import Solution
+from flattener.verify import Verdict
+from flattener.verify import verify as verify_solution
+from grammar.diagnostic import Diagnostic, InputError, Source, error, listing
+from utpdsl.formats import read_model
+from utpdsl.formats.files import check_target, write_file
+from utpdsl.formats.solution_json import dumps, read_solution_json
+from utpdsl.formats.solutions import check_suffix, read_solution, render
+from utpdsl.result import Result
+from utpdsl.solving.request import Progress, Request, cores
+
+if TYPE_CHECKING:
+    from utpdsl.solving.supervisor import Job, Message
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A file, with values for its parameters. `resources` makes them all `cumulative` or `exclusive`.
+
+    Each function takes a Problem, or just a path.
+    """
+
+    path: PathLike
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    data: PathLike | None = None
+    resources: str | None = None
+
+
+def _load(problem: Problem | PathLike, on_warning: Callable[[Diagnostic], None] | None = None) -> Model:
+    problem = problem if isinstance(problem, Problem) else Problem(problem)
+    model = read_model(
+        Path(problem.path), problem.parameters, Path(problem.data) if problem.data else None, problem.resources
+    )
+    for warning in model.warnings:
+        if on_warning:
+            on_warning(warning)
+    return model
+
+
+def check(problem: Problem | PathLike) -> list[Diagnostic]:
+    """Every error and warning, without solving."""
+    try:
+        return list(_load(problem).warnings)
+    except InputError as failure:
+        return list(failure.diagnostics)
+
+
+class Flattened(NamedTuple):
+    text: str
+    stats: Mapping[str, int | float]
+
+
+def flatten(
+    problem: Problem | PathLike,
+    backend: str = "minizinc",
+    *,
+    output: PathLike | None = None,
+    reduce: bool = True,
+    encoding: str | None = None,
+    settings: Mapping[str, str] | None = None,
+    on_warning: Callable[[Diagnostic], None] | None = None,
+) -> Flattened:
+    """One self-contained file for the back end's own tool; for `json`, the constraints that the rules yield."""
+    from flattener.sectioning import sectioned
+    from utpdsl.formats.constraints_json import constraints_to_json
+    from utpdsl.solving.run import flatten_model
+
+    writers = [name for name, one in BACKENDS.items() if one.suffix] + ["json"]
+    if backend not in writers:
+        raise error(f'cannot flatten to "{backend}"', hint=f"the targets are {listing(writers, 12)}")
+    options = Options(encoding=encoding, settings=settings or {})
+    model = _load(problem, on_warning)
+    model = sectioned(model) or model
+    if backend == "json":
+        flattened = Flattened(constraints_to_json(model), {})
+    else:
+        core, stats = flatten_model(model, Request(reduce=reduce))
+        text, more = backend_called(backend, options).write(core, options)
+        flattened = Flattened(text, {**stats, **more})
+    if output is not None:
+        write_file(Path(output), flattened.text, model.files)
+    return flattened
+
+
+def solve(
+    problem: Problem | PathLike,
+    backend: str | None = None,
+    *,
+    output: PathLike | Sequence[PathLike] = (),
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    solver: str | None = None,
+    encoding: str | None = None,
+    settings: Mapping[str, str] | None = None,
+    all_solutions: bool = False,
+    relax: bool = False,
+    reduce: bool = True,
+    start: PathLike | None = None,
+    cluster: str | None = None,
+    trace: bool = False,
+    on_warning: Callable[[Diagnostic], None] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """A verified answer: the best so far if the time limit passes or Ctrl-C is pressed.
+
+    Each improvement is saved to every `output`. `start` is a saved solution to begin from.
+    """
+    options = Options(seed, _workers(workers), solver, encoding, all_solutions, trace, settings=settings or {})
+    backend_called(backend or "cpsat", options)
+    if cluster and (backend or all_solutions):
+        raise error("a cluster runs the default portfolio", hint="leave out --backend and --all")
+    if relax and all_solutions:
+        raise error("--relax and --all do not go together")
+    request = Request(backend, options, reduce, relax, _deadline(time_limit), cluster, Path(start) if start else None)
+    outputs = _outputs(output, [start] if start else [])
+    return _run(partial(_solve_job, problem, request, outputs), request, outputs, on_warning, on_progress)
+
+
+def _workers(workers: int | None) -> int:
+    if workers is not None and not 1 <= workers <= 1024:
+        raise error("the number of workers is from 1 to 1024")
+    return workers or cores()
+
+
+def _deadline(time_limit: float | None) -> float | None:
+    if time_limit is not None and not time_limit >= 0:
+        raise error("the time limit is a number of seconds, from 0")
+    return None if time_limit is None else time.monotonic() + time_limit
+
+
+def _outputs(output: PathLike | Sequence[PathLike], inputs: Sequence[PathLike]) -> list[Path]:
+    paths = [Path(output)] if isinstance(output, str | os.PathLike) else [Path(one) for one in output]
+    for path in paths:
+        check_target(path, map(Path, inputs))
+        check_suffix(path)
+    return paths
+
+
+def _solve_job(problem: Problem | PathLike, request: Request, outputs: Sequence[Path]) -> Iterator[Message]:
+    from utpdsl.solving.run import solve_model
+
+    model = _load(problem)
+    for path in outputs:
+        check_target(path, model.files)
+    yield model
+    start = read_solution(model, request.start, lenient=True) if request.start else None
+    yield (yield from solve_model(model, request, start))
+
+
+def _run(
+    job: Job,
+    request: Request,
+    outputs: Sequence[Path],
+    on_warning: Callable[[Diagnostic], None] | None,
+    on_progress: Callable[[Progress], None] | None,
+) -> Result:
+    from utpdsl.solving.supervisor import Listeners, supervise
+
+    def save(result: Result) -> None:
+        for path in outputs:
+            if (content := render(result, path)) is not None:
+                write_file(path, content, result._model.files)
+
+    def save_improvement(result: Result) -> None:
+        if result._solution is not None and result.objective is not None:
+            save(result)
+
+    result = supervise(job, request.deadline, Listeners(on_warning, on_progress, save_improvement))
+    # With no answer, a file that holds an earlier one is left as it is.
+    if result._solution is not None or result._all or not any(path.exists() for path in outputs):
+        if result._model.files:
+            save(result)
+    return result
+
+
+def verify(
+    problem: Problem | PathLike, solution: PathLike | Result, *, on_warning: Callable[[Diagnostic], None] | None = None
+) -> Verdict:
+    """What a solution breaks, and its cost."""
+    model = _load(problem, on_warning)
+    return verify_solution(model, _solution_of(model, solution))
+
+
+def _solution_of(model: Model, solution: PathLike | Result, lenient: bool = False) -> Solution:
+    if isinstance(solution, Result):
+        return read_solution_json(model, Source("the result", dumps(solution.to_json())), lenient)
+    return read_solution(model, Path(solution), lenient)
+
+
+class BackendStatus(NamedTuple):
+    """`missing` says what the back end lacks to solve on this machine, and how to install it."""
+
+    name: str
+    summary: str
+    flattens: bool
+    missing: str | None
+
+
+def backends() -> list[BackendStatus]:
+    return [BackendStatus(one.name, one.summary, one.suffix is not None, one.missing) for one in BACKENDS.values()]

@@ -1,0 +1,57 @@
+"""The `utp` command. Each subcommand is a thin call of the API."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+import utpdsl
+from utpdsl.cli import console, problems
+
+app = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    problems.check,
+    problems.flatten,
+    problems.solve,
+    problems.verify,
+    problems.backends,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"utp {utpdsl.__version__}")
+        raise Exit
+
+
+@app.callback()
+def _utp(
+    version: Annotated[bool, Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """A rule language for timetables and set constraints."""
+
+
+def main() -> None:
+    gc.set_threshold(200_000, 50, 1000)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        app(prog_name="utp")
+    except utpdsl.InputError as failure:
+        for diagnostic in failure.diagnostics:
+            console.report(diagnostic)
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as failure:
+        from utpdsl.solving.processes import internal_error
+
+        console.say(f"error: {failure if isinstance(failure, utpdsl.SolverError) else internal_error(failure)}")
+        sys.exit(4)

@@ -1,0 +1,62 @@
+"""File formats. `read_model` knows each one that holds a problem."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from flattener.check import Checked
+from flattener.model import Model
+from grammar.diagnostic import Diagnostic, InputError, Source, error
+from grammar.syntax import Expression, Name
+from grammar.text import read_source
+from utpdsl.formats.parameters import read_parameters
+
+
+def read_model(
+    path: Path, parameters: Mapping[str, object] | None = None, data: Path | None = None, resources: str | None = None
+) -> Model:
+    """The model with its warnings, or an InputError with every diagnostic."""
+    model, diagnostics, _ = _read(read_source(path), read_parameters(parameters or {}, data))
+    diagnostics.sort(key=_in_order)
+    if any(one.severity == "error" for one in diagnostics):
+        raise InputError(*diagnostics)
+    if resources not in (None, "exclusive", "cumulative"):
+        raise error(f'resources are exclusive or cumulative, not "{resources}"')
+    if resources and model.horizon:
+        model = replace(model, horizon=replace(model.horizon, cumulative=resources == "cumulative"))
+    files = (*model.files, *(os.path.realpath(one) for one in (path, data) if one))
+    return replace(model, warnings=tuple(diagnostics), files=files)
+
+
+def _in_order(diagnostic: Diagnostic) -> tuple[bool, str, int]:
+    return diagnostic.severity == "error", diagnostic.span.file, diagnostic.span.start
+
+
+def _read(source: Source, parameters: Mapping[Name, Expression]) -> Checked:
+    suffix = Path(source.name).suffix.lower()
+    if suffix == ".xml" or (suffix != ".utp" and source.text.lstrip().startswith("<")):
+        _takes_none(parameters)
+        return _read_xml(source)
+    from utpdsl.formats.program import read_program
+
+    return read_program(source, parameters)
+
+
+def _takes_none(parameters: Mapping[Name, Expression]) -> None:
+    for name in parameters:
+        raise error(f'the model has no parameter "{name.text}"', name.span, "only .utp files have parameters")
+
+
+def _read_xml(source: Source) -> Checked:
+    from utpdsl.formats.xml import parse_xml, span_of
+
+    root = parse_xml(source)
+    if root.tag == "timetabling":
+        from utpdsl.formats.utp_xml.read import read_utp_xml
+
+        return read_utp_xml(source, root)
+    hint = "UTP XML starts with <timetabling>, and XCSP3 with <instance>"
+    raise error(f"<{root.tag}> is not a known kind of problem", span_of(source, root), hint)

@@ -1,0 +1,79 @@
+"""Reading attributes from an untidy document, with errors at their line and warnings gathered by kind."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from flattener.check.report import Report
+from flattener.check.tidy import gathered
+from flattener.domain import Domain
+from flattener.model import UNBOUNDED, Bounds
+from grammar.diagnostic import Diagnostic, InputError, Source, Span, error, warning
+from grammar.syntax import Name
+from utpdsl.formats.xml import Element, span_of
+
+
+def commas(text: str | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(word for piece in (text or "").split(",") if (word := piece.strip())))
+
+
+class Document:
+    def __init__(self, source: Source) -> None:
+        self.source, self.report = source, Report()
+        self.untidy: defaultdict[str, list[Diagnostic]] = defaultdict(list)
+
+    def span(self, element: Element) -> Span:
+        return span_of(self.source, element)
+
+    def warn(self, kind: str, message: str, element: Element) -> None:
+        self.untidy[kind].append(warning(message, self.span(element)))
+
+    def diagnostics(self) -> list[Diagnostic]:
+        return [
+            *self.report.diagnostics,
+            *(one for kind, found in self.untidy.items() for one in gathered(found, kind)),
+        ]
+
+    def text(self, element: Element, attribute: str) -> str:
+        if not (value := element.get(attribute, "").strip()):
+            raise error(f"<{element.tag}> needs the attribute {attribute}", self.span(element))
+        return value
+
+    def integer(self, element: Element, attribute: str, least: int = 0) -> int:
+        return self.number(self.text(element, attribute), element, attribute, least)
+
+    def number(self, text: str, element: Element, what: str, least: int = 0) -> int:
+        if not re.fullmatch(r"\s*[-+]?[0-9]{1,9}(\.0*)?\s*", text) or int(float(text)) < least:
+            raise error(
+                f'{what} must be a whole number from {least} to 999,999,999, not "{text[:40]}"', self.span(element)
+            )
+        return int(float(text))
+
+    def bounds(self, text: str, element: Element, what: str) -> Bounds:
+        """`3`, `2-4` or `2-`."""
+        low, dash, high = text.partition("-")
+        least = self.number(low, element, what)
+        return Bounds(least, self.number(high, element, what, least) if high.strip() else UNBOUNDED if dash else least)
+
+    def numbers(self, text: str, element: Element, what: str) -> Domain:
+        """`1,3-6`."""
+        return Domain.spanning(self.bounds(piece, element, what) for piece in commas(text))
+
+    def unknown(self, kind: str, name: str, known: Iterable[str], element: Element) -> InputError:
+        line = self.span(element)
+        at = self.source.text.find(name, line.start, line.end)
+        span = line if at < 0 else Span(self.source, at, at + len(name))
+        return self.report.unknown(f'no {kind} is called "{name}"', Name(span, name), known)
+
+    def references(self, elements: Iterable[Element], kind: str, known: Collection[str]) -> dict[str, Element]:
+        """The distinct names that the elements refer to."""
+        found: dict[str, Element] = {}
+        for element in elements:
+            with self.report.going_on():
+                if (name := self.text(element, "refId")) not in known:
+                    raise self.unknown(kind, name, known, element)
+                if found.setdefault(name, element) is not element:
+                    self.warn("references listed twice", f'{kind} "{name}" is listed twice', element)
+        return found

@@ -1,0 +1,152 @@
+"""The two ways in which UTP XML selects sessions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
+from typing import Any
+
+from flattener.model import UNBOUNDED, Model, Selector, Within
+from grammar import limits
+from grammar.diagnostic import error
+from grammar.syntax import KINDS
+from utpdsl.formats.utp_xml.document import Document, commas
+from utpdsl.formats.xml import Element
+
+_GRAMMAR = r"""
+Text: 'generator' '(' atom=Atom ',' ('*' | ranks=Ranks) ')' | 'filters' filters=All;
+All: parts+=Any[','];
+Any: parts+=Piece['|'];
+Piece: ('(' inner=All ')' | atom=Atom) ranks=Ranks?;
+Atom: kind=/[A-Za-z]+/ ('[' attribute=/[A-Za-z]+/ operator=/!?=/ value=/'[^']*'|"[^"]*"/ ']')?;
+Ranks: /\{[^}]*\}/;
+"""
+_KINDS = {**{kind: kind for kind in KINDS}, **{f"{kind}s": kind for kind in KINDS}}
+_KINDS |= {"classes": "class", "lecturer": "teacher", "lecturers": "teacher"}
+NOTHING = Selector(None, within=(Within((Selector(None),), negated=True),))
+
+
+@cache
+def _metamodel() -> Any:
+    from textx import metamodel_from_str
+
+    return metamodel_from_str(_GRAMMAR)
+
+
+@lru_cache(maxsize=1 << 14)
+def _parse(text: str) -> Any:
+    return _metamodel().model_from_str(text)
+
+
+class Selectors:
+    def __init__(self, document: Document, model: Model) -> None:
+        self.document, self.model = document, model
+        self.labels = {
+            kind: {label for entity in model.entities(kind).values() for label in entity.labels}
+            for kind in KINDS
+            if kind != "session"
+        }
+        self.children = defaultdict(list)
+        for class_ in model.classes.values():
+            self.children[class_.parent].append(class_.name)
+
+    def read(self, element: Element) -> Selector:
+        selector = self.from_strings(element) if element.tag == "selector" else self.from_elements(element)
+        return replace(selector, span=self.document.span(element))
+
+    def parsed(self, attribute: str, element: Element) -> Any:
+        from textx import TextXError
+
+        text, span = self.document.text(element, attribute), self.document.span(element)
+        if text.count("(") > limits.NESTING:
+            raise error(f"the {attribute} has more than {limits.NESTING} brackets", span)
+        try:
+            return _parse(f"{attribute} {text}")
+        except TextXError as failure:
+            rest = text[max(0, (failure.col or 0) - len(attribute) - 2) :]
+            example = "(class, {1,3-5})" if attribute == "generator" else "part[id='A'] | part[label='B']{1}"
+            where = f'at "{rest[:30]}"' if rest else "at its end"
+            raise error(f"cannot read the {attribute} {where}", span, f"an example is {example}") from None
+
+    def from_strings(self, element: Element) -> Selector:
+        generator = self.parsed("generator", element)
+        selector = replace(self.atom(generator.atom, element), ranks=self.ranks(generator.ranks, element))
+        if not element.get("filters", "").strip():
+            return selector
+        return replace(
+            selector, within=selector.within + self.filters(self.parsed("filters", element).filters, element)
+        )
+
+    def filters(self, node: Any, element: Element) -> tuple[Within, ...]:
+        return tuple(
+            Within(tuple(one for piece in part.parts for one in self.piece(piece, element))) for part in node.parts
+        )
+
+    def piece(self, node: Any, element: Element) -> Sequence[Selector]:
+        ranks = self.ranks(node.ranks, element)
+        if node.atom:
+            return [replace(self.atom(node.atom, element), ranks=ranks)]
+        within = self.filters(node.inner, element)
+        return (
+            within[0].alternatives
+            if len(within) == 1 and ranks is None
+            else [Selector(None, within=within, ranks=ranks)]
+        )
+
+    def atom(self, node: Any, element: Element) -> Selector:
+        kind = self.kind(node.kind, element)
+        if not node.attribute:
+            return Selector(kind)
+        return self.having(kind, node.attribute, node.value[1:-1], node.operator == "!=", element)
+
+    def from_elements(self, element: Element) -> Selector:
+        selector = self.tested(self.kind(element.get("groupBy", "session"), element), element)
+        within = []
+        for child in element.iterfind("filter"):
+            within.append(Within((self.tested(self.kind(self.document.text(child, "type"), child), child),)))
+        return replace(
+            selector, within=(*selector.within, *within), ranks=self.ranks(element.get("sessionsMask"), element)
+        )
+
+    def tested(self, kind: str, element: Element) -> Selector:
+        negated = element.get("in") is None
+        if (values := element.get("notIn" if negated else "in")) is None:
+            return Selector(kind)
+        return self.having(kind, element.get("attributeName", "id"), values, negated, element)
+
+    def kind(self, written: str, element: Element) -> str:
+        if (kind := _KINDS.get(written.strip().lower())) is None:
+            raise self.document.unknown("kind of entity", written, KINDS, element)
+        return kind
+
+    def ranks(self, text: str | None, element: Element) -> tuple[tuple[int, int], ...] | None:
+        if not text or not (text := text.strip("{} ")) or text == "*":
+            return None
+        ranks = self.document.numbers(text, element, "a rank").clamp(1, UNBOUNDED)
+        return tuple((low, high if high < UNBOUNDED else -1) for low, high in ranks.intervals) or (
+            (UNBOUNDED, UNBOUNDED),
+        )
+
+    def having(self, kind: str, attribute: str, written: str, negated: bool, element: Element) -> Selector:
+        """The entities whose attribute is among the values, or is not."""
+        owner = "class" if kind == "session" else kind
+        entities, attribute = self.model.entities(owner), attribute.strip().lower()
+        if attribute not in ("id", "label") and (owner, attribute) != ("class", "parent"):
+            raise self.document.unknown(f"attribute of a {kind}", attribute, ("id", "label", "parent"), element)
+        known = self.labels[owner] if attribute == "label" else entities if attribute == "id" else self.children
+        values = (written,) if written in known else commas(written)
+        for value in (value for value in values if value not in known):
+            self.document.warn("filters that match nothing", f'no {kind} has the {attribute} "{value}"', element)
+        values = tuple(value for value in values if value in known)
+        names = tuple(child for value in values for child in self.children[value]) if attribute == "parent" else values
+        names, labels = ((), values) if attribute == "label" else (names, ())
+        if negated and kind in ("course", "part", "class", "session"):
+            return Selector(kind, within=(Within((Selector(owner, names, labels),), negated=True),) if values else ())
+        if negated:
+            names = tuple(
+                n for n, entity in entities.items() if n not in names and not set(labels) & set(entity.labels)
+            )
+            labels = ()
+        return Selector(kind, names, labels) if names or labels else replace(NOTHING, kind=kind)

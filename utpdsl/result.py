@@ -1,0 +1,70 @@
+"""The answer to a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from flattener.model import Model
+from flattener.solution import Solution
+from flattener.verify import Broken, Verdict
+
+Status: TypeAlias = Literal["solved", "optimal", "infeasible", "relaxed", "unknown"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """`sessions`, `groups` and `values` are plain data, as in the solution's JSON.
+
+    `solutions` is there only when all were asked for. `notes` are remarks for the reader, such as why the status is
+    not `optimal`.
+    """
+
+    status: Status
+    stats: Mapping[str, int | float] = field(default_factory=dict)
+    bound: int | None = None
+    notes: tuple[str, ...] = ()
+    _model: Model = field(default_factory=Model, repr=False)
+    _solution: Solution | None = field(default=None, repr=False)
+    _verdict: Verdict | None = field(default=None, repr=False)
+    _all: tuple[Solution, ...] | None = field(default=None, repr=False)
+
+    @property
+    def objective(self) -> int | None:
+        return self._verdict and self._verdict.objective
+
+    @property
+    def broken(self) -> tuple[Broken, ...]:
+        return self._verdict.broken if self._verdict else ()
+
+    @property
+    def costs(self) -> Mapping[str, int]:
+        """What each preference costs."""
+        return self._verdict.costs if self._verdict else {}
+
+    @property
+    def sessions(self) -> list[dict[str, Any]]:
+        return list(self.to_json().get("sessions", ()))
+
+    @property
+    def groups(self) -> list[dict[str, Any]]:
+        return list(self.to_json().get("groups", ()))
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return dict(self.to_json().get("values", ()))
+
+    @property
+    def solutions(self) -> list[dict[str, Any]]:
+        return list(self.to_json().get("solutions", ()))
+
+    def to_json(self) -> dict[str, Any]:
+        from utpdsl.formats.solution_json import result_to_json
+
+        return result_to_json(self)
+
+    def __str__(self) -> str:
+        from utpdsl.views.text import describe
+
+        return describe(self)

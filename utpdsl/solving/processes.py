@@ -1,0 +1,115 @@
+"""A generator run in a child process, which can be killed with everything that it has started."""
+
+from __future__ import annotations
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple
+
+import psutil
+
+from backends.base import SolverError
+from grammar.diagnostic import InputError
+
+_CONTEXT: Any = multiprocessing.get_context("fork" if "fork" in multiprocessing.get_all_start_methods() else "spawn")
+
+
+class _Ended(NamedTuple):
+    failure: Exception | None = None
+
+
+class Child:
+    """Runs `work(*arguments)`, and relays what it yields or raises."""
+
+    def __init__(self, work: Callable[..., Iterable[Any]], *arguments: Any) -> None:
+        self.pipe: Connection
+        self.pipe, theirs = _CONTEXT.Pipe(duplex=False)
+        self.process = _CONTEXT.Process(target=_serve, args=(theirs, work, arguments))
+        self.process.start()
+        theirs.close()
+        self.ended = False
+
+    def messages(self, timeout: float | None = 0) -> Iterator[Any]:
+        """What has been yielded since the last call, waiting that long for the first of it."""
+        while not self.ended and self.pipe.poll(timeout):
+            timeout = 0
+            try:
+                message = self.pipe.recv()
+            except (EOFError, OSError):
+                self.process.join(1)
+                hint = "; it may have run out of memory" if self.process.exitcode == -9 else ""
+                message = _Ended(SolverError(f"a solver process died with code {self.process.exitcode}{hint}"))
+            if not isinstance(message, _Ended):
+                yield message
+                continue
+            self.ended = True
+            if message.failure:
+                raise message.failure
+
+    def kill(self) -> None:
+        kill_tree(self.process.pid)
+        self.process.join()
+        self.pipe.close()
+
+
+def kill_tree(pid: int, spare_root: bool = False) -> None:
+    """Freezes a process and its descendants first, so that none can start another, and then kills them."""
+    frozen: list[psutil.Process] = []
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        new = root.children(recursive=True) if spare_root else [root]
+        while new:
+            for process in new:
+                with suppress(psutil.Error):
+                    process.suspend()
+            frozen += new
+            new = [process for process in root.children(recursive=True) if process not in frozen]
+    for process in frozen:
+        with suppress(psutil.Error):
+            process.kill()
+
+
+def _serve(pipe: Connection, work: Callable[..., Iterable[Any]], arguments: tuple[Any, ...]) -> None:
+    # A handler, unlike SIG_IGN, is not handed down to outside solvers. The parent decides what Ctrl-C means.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if hasattr(os, "setpgid"):
+        os.setpgid(0, 0)
+    threading.Thread(target=_die_with_parent, args=(os.getppid(),), daemon=True).start()
+    # The trees and constraints made here have no cycles, and collecting would take a third of the time.
+    gc.freeze()
+    gc.set_threshold(200_000, 50, 1000)
+    ended = _Ended()
+    try:
+        for message in work(*arguments):
+            pipe.send(message)
+    except (InputError, SolverError) as failure:
+        ended = _Ended(failure)
+    except MemoryError:
+        ended = _Ended(SolverError("out of memory"))
+    except Exception as failure:
+        ended = _Ended(internal_error(failure))
+    with suppress(OSError):
+        pipe.send(ended)
+    kill_tree(os.getpid(), spare_root=True)
+    os._exit(0)
+
+
+def internal_error(failure: Exception) -> SolverError:
+    if os.environ.get("UTP_TRACEBACK"):
+        traceback.print_exception(failure)
+    return SolverError(f"internal error: {type(failure).__name__}: {failure} (UTP_TRACEBACK=1 shows where)")
+
+
+def _die_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        threading.Event().wait(0.2)
+    kill_tree(os.getpid(), spare_root=True)
+    os._exit(1)
