@@ -1,0 +1,168 @@
+"""Seeded tiny models, and their solutions by brute force."""
+
+import random
+from functools import cache
+from itertools import combinations, islice, product
+
+from flattener.catalog import CATALOG
+from flattener.domain import Domain
+from flattener.solution import Placement, Solution
+from flattener.verify import verify
+from grammar.diagnostic import Source
+from utpdsl import Result
+from utpdsl.formats.program import read_program
+
+
+class _Expressions:
+    def __init__(self, seed):
+        self.pick = random.Random(seed).choice
+
+    def fill(self, forms, depth):
+        """Picks a form, and fills each I, B and S in it with an integer, a Boolean and a set."""
+        makers = {"I": self.integer, "B": self.truth, "S": self.set}
+        return "".join(makers[char](depth - 1) if char in makers else char for char in self.pick(forms))
+
+    def integer(self, depth):
+        if depth <= 0:
+            return self.pick(["x[1]", "x[2]", "y", "x[1]", "y", "b", "2", "0", "(-1)", "3"])
+        forms = "I;(I + I);(I - I);(I * I);(2 * I);(I div 2);(I mod 2);(I div y);(I mod x[2]);(I div (-2));abs(I)"
+        forms += ";min(I, I);max(I, I, I);card(S);min(s);max(S union s);x[y];[3, I, -1][x[1]];(if B then I else I)"
+        forms += ";nvalues([I, I, I]);count(B, B);sum(e * I for e in s);[[1, 2], [0, y]][x[1], x[2]]"
+        return self.fill(forms.split(";"), depth)
+
+    def truth(self, depth):
+        if depth <= 0:
+            return self.pick(["b", "(1 in s)", "(y > 0)", "(x[1] == x[2])", "(y in t)"])
+        forms = "(I == I);(I != I);(I <= I);(I > I);(not B);(B and B);(B or B);(B xor B);(B -> B);(B <-> B);(I in S)"
+        forms += ";(I not in S);(S subset S);(S not subset S);(S == S);(S != S);all_different([I, I, I])"
+        forms += ";disjoint([S, S]);disjoint([S, S, S]);partition(S, [S, S]);table([I, I], [[1, *], [0, 2], [2, 2]])"
+        forms += ";lex_less([I, I], [I, I]);(if B then B else B);(card(S inter S) <= 1);[b, B][y];(card(S) == 1)"
+        return self.fill(forms.split(";"), depth)
+
+    def set(self, depth):
+        if depth <= 0:
+            return self.pick(["s", "t", "s", "{1, 2}", "{}", "(1..3)"])
+        forms = "S;S;(S union S);(S inter S);(S diff S);{I, I};(y..I);(if B then S else S);[s, S][x[2]]"
+        return self.fill(forms.split(";"), depth)
+
+
+def set_model(seed, objective=False):
+    """Integers, a Boolean and sets, under nested logic."""
+    make = _Expressions(seed)
+    lines = ["var x[1..2]: 0..2", "var y: {-1, 1, 2}", "var b: bool", "var s: set of 1..2", "var t: set of {2}"]
+    lines += [f"constraint {make.truth(depth)}" for depth in (make.pick([1, 2]), make.pick([1, 2, 3]))]
+    if objective:
+        lines.append(f"{make.pick(['minimize', 'maximize'])} {make.integer(2)}")
+    return "\n".join(lines) + "\n"
+
+
+_ARGUMENTS = {
+    "count": ["0", "1", "2"],
+    "range": ["1", "0..1", "1..2"],
+    "duration": ["1", "2", "6"],
+    "durations": ["0..1", "1..6", "0", "2..unlimited"],
+    "times": ["0, 2", "1..4"],
+    "days": ["Mon", "Tue"],
+    "weeks": ["1", "2"],
+    "rooms": ["A", "B", "A, C"],
+    "chains": ["A, B, C", "A, C, B", "[A, B], [C]"],
+    "teachers": ["T", "U", "T, U"],
+    "teacher": ["T", "U"],
+}
+_PERIODS = [("1", "4"), ("0", "3"), ("2", "5"), ("Mon 2", "Tue 1"), ("4", "1"), ("week 1 Tue 0", "week 2 Mon 3")]
+_SELECTORS = ["all sessions", "all sessions", "each class", "part P", "part Q", "each teacher", "room A", "each group"]
+PREDICATES = [*CATALOG, "custom", "custom_cost"]
+_CUSTOM = {
+    "custom": "predicate custom(S) = all(start(b) != end(a) or rooms(a) == rooms(b) for a in S, b in S if a != b)",
+    "custom_cost": "predicate custom_cost(S) = sum(daily_slot(s) + (A in rooms(s)) for s in S) - 3",
+}
+
+
+def _use(rng, name):
+    count = 2 if name == "pairwise_no_overlap" else 1 if name in _CUSTOM else rng.choice([1, 1, 2])
+    arguments = [rng.choice(_SELECTORS) for _ in range(count)]
+    begin, end = rng.choice(_PERIODS[:3] if name == "lunch_break" else _PERIODS)
+    for index, parameter in enumerate(CATALOG[name].parameters() if name in CATALOG else ()):
+        special = {"from": [begin], "to": [end], "choice": parameter.choices, "ranges": [", ".join(["0..1"] * count)]}
+        options = (
+            ["1", "2"] if parameter.name == "length" else special.get(parameter.kind) or _ARGUMENTS[parameter.kind]
+        )
+        if parameter.required or index < 2 or rng.random() < 0.7:
+            arguments.append(f"{parameter.name}: {rng.choice(options)}")
+    return f"{name}({', '.join(arguments)})"
+
+
+@cache
+def timetable(seed, predicate, prefer=False):
+    """Three sessions, with one rule or preference."""
+    rng = random.Random(f"{seed} {predicate}")
+
+    def part(name, sessions, classes):
+        rooms = rng.choice(["A", "B", "A, B", "A, C", "A, B; rooms_per_session: 1..2", "A; rooms_per_session: 0..1"])
+        teachers = rng.choice(["T", "U", "T, U", "T (1), U", "T, U; teachers_per_session: 2"])
+        grid = rng.choice(
+            ["1; days: Mon; times: 0, 1, 3", "1; times: 0, 2", "1..2; days: Tue; times: 1, 4", "1..2; times: 2"]
+        )
+        fields = f"sessions: {sessions}; length: {rng.choice([1, 1, 2])}; rooms: {rooms}; teachers: {teachers}"
+        return f"  part {name} {{ {fields}; weeks: {grid}; class {classes} }}"
+
+    while True:
+        twins = rng.random() < 0.4
+        lines = [
+            f"timetable {{ weeks: 2; days: Mon, Tue; slots_per_day: 6; resources: {rng.choice(['exclusive', 'cumulative'])} }}",
+            f"room A {{ capacity: 3 }}; room B {{ capacity: {rng.choice([1, 2, 'unlimited'])} }}; room C {{ capacity: 2 }}",
+            f"teacher T; teacher U {{ shared: {rng.choice(['true', 'false'])} }}",
+            "course K {",
+            part("P", 1 if twins else 2, "P1, P2" if twins else "P1"),
+            part("Q", 1, "Q1"),
+            "}",
+            "student X { count: 2; courses: K }",
+            f"group G {{ students: X; classes: P1{rng.choice(['', ', Q1'])} }}",
+            _CUSTOM.get(predicate, ""),
+            f"{'prefer r weight 2' if prefer else 'rule r'}: {_use(rng, predicate)}",
+        ]
+        text = "\n".join(lines) + "\n"
+        if next(islice(assignments(load(text)), 400, None), None) is None:
+            return text
+
+
+def load(text):
+    model, diagnostics, _ = read_program(Source("model.utp", text))
+    errors = [str(one) for one in diagnostics if one.severity == "error"]
+    assert not errors, "\n".join([text, *errors])
+    return model
+
+
+def _subsets(items, low=0, high=99):
+    items = list(items)
+    return [chosen for size in range(low, min(high, len(items)) + 1) for chosen in combinations(items, size)]
+
+
+def assignments(model):
+    """Every way to give each session and variable a value from its own lists."""
+    placements = []
+    for session in model.sessions:
+        part = model.part_of(session.class_)
+        starts = [model.time.slot(*at) for at in product(part.weeks, part.days, part.times)]
+        rooms = _subsets(sorted(part.rooms), *part.rooms_per_session)
+        teachers = _subsets(sorted(name for name, _ in part.teachers), *part.teachers_per_session)
+        placements.append([Placement(*choice) for choice in product(starts, rooms, teachers)])
+    cells = [(one, index) for one in model.variables.values() for index in one.cells()]
+    domains = [
+        list(map(Domain.of, _subsets(one.domain))) if one.type == "set" else list(one.domain) for one, _ in cells
+    ]
+    for placed, chosen in ((p, c) for p in product(*placements) for c in product(*domains)):
+        values = {name: {} for name in model.variables}
+        for (declared, index), value in zip(cells, chosen, strict=True):
+            values[declared.name][index] = value
+        yield Solution(dict(zip(model.sessions, placed, strict=True)), tuple(model.groups.values()), values)
+
+
+@cache
+def brute_force(text):
+    """Each solution, as `solve --all` lists it, with its objective."""
+    model = load(text)
+    verdicts = ((solution, verify(model, solution)) for solution in assignments(model))
+    valid = [(solution, verdict.objective) for solution, verdict in verdicts if verdict.valid]
+    listed = Result("solved", _model=model, _all=tuple(solution for solution, _ in valid)).solutions
+    return [(one, objective) for one, (_, objective) in zip(listed, valid, strict=True)]
