@@ -60,7 +60,7 @@ class Parsed(NamedTuple):
 
 def parse(source: Source) -> Parsed:
     """The statements of a file. One with a syntax error is reported, and becomes `Broken`."""
-    return _Reader(source).read()
+    return Reader(source).read()
 
 
 def parse_expression(text: str, span: Span) -> syntax.Expression:
@@ -96,7 +96,7 @@ def _lark() -> Lark:
     return Lark(grammar, parser="lalr", lexer=_FedByHand, transformer=TreeBuilder())
 
 
-class _Reader:
+class Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.lexemes = [lexeme for lexeme in lex(source.text) if lexeme.kind != "COMMENT"]
