@@ -28,6 +28,10 @@ class Source:
         line = bisect_right(self.line_starts, offset)
         return line, offset - self.line_starts[line - 1] + 1
 
+    def cell_at(self, offset: int) -> str:
+        """For a spreadsheet, the sheet, row and column in words."""
+        return ""
+
     def line_text(self, line: int) -> str:
         start = self.line_starts[line - 1]
         end = self.text.find("\n", start)
@@ -97,7 +101,8 @@ class Diagnostic:
     fix: str | None = None
 
     def __str__(self) -> str:
-        headline = f"{self.severity}: {self.message}"
+        cell = self.span.source.cell_at(self.span.start)
+        headline = f"{self.severity}: {self.message}" + f" ({cell})" * bool(cell)
         if self.span.source.text:
             return f"{self.span.file}:{self.span.line}:{self.span.column}: {headline}\n{self.span.excerpt(self.hint)}"
         place = f"{self.span.file}: " if self.span.file else ""

@@ -1,6 +1,8 @@
 """The limits on input. Each is far above what real problems need, and `docs/limits.md` lists them."""
 
 FILE_BYTES = 64_000_000
+UNPACKED_BYTES = 64_000_000
+CELLS = 2_000_000
 NESTING = 200
 INCLUDE_DEPTH = 50
 CALL_DEPTH = 200

@@ -15,6 +15,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MISREAD = (
+    ("Ã[¡-¿‰€‡]|â€", "the file mixes UTF-8 with another encoding"),
+    (
+        # Other code pages show as a run of accented letters, or as a sign or a capital inside a word.
+        "\ufffd|[À-ÿ]{4}|[a-z][ŽŠŸ‚ƒ„†‡ˆ‰]|[A-Za-z][¡-©¬¯±³¶¸¹¼-¿][a-z]|(?<![^\\s,;])[ƒ£¥¯][A-Za-zÀ-ÿ]{2}",
+        "the file is not UTF-8, and this does not read as Windows-1252",
+    ),
+)
 
 
 def read_bytes(path: Path, wanted_at: Span | None = None) -> bytes:
@@ -35,23 +43,34 @@ def read_source(path: Path, wanted_at: Span | None = None) -> Source:
 
 
 def decode(data: bytes, name: str) -> Source:
-    """Text in composed form with `\\n` line ends, whatever the encoding."""
-    for encoding in _likely_encodings(data):
+    """Text in normal form, whatever the encoding. A code page that is not declared must look like Windows-1252."""
+    for encoding in _marked_encodings(data):
         try:
             text = data.decode(encoding)
         except (UnicodeError, LookupError):
             continue
         if "\0" not in text:
-            text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-            return Source(name, unicodedata.normalize("NFC", text))
-    raise error("the file is not text in a known encoding", Span(Source(name)), "save it as UTF-8")
+            return Source(name, normalised(text))
+    if b"\0" in data or data.startswith(tuple(mark for mark, _ in _MARKS[:2] + _MARKS[3:])):
+        raise error("the file is not text in a known encoding", Span(Source(name)), "save it as UTF-8")
+    source = Source(name, normalised(data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")))
+    for pattern, cause in _MISREAD:
+        if found := re.search(pattern, source.text):
+            raise error(f"the encoding is ambiguous: {cause}", Span(source, *found.span()), "save the file as UTF-8")
+    return source
 
 
-def _likely_encodings(data: bytes) -> list[str]:
+def normalised(text: str) -> str:
+    """In composed form, with `\\n` line ends, and plain spaces for no-break ones."""
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", text))
+
+
+def _marked_encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
     if b"\0" in data[:200]:
         return ["utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"]
     declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?!utf)[\w-]+)""", data[:200], re.IGNORECASE)
-    return ["utf-8", *([declared[1].decode()] if declared else []), "cp1252"]
+    return ["utf-8", *([declared[1].decode()] if declared else [])]
