@@ -98,7 +98,8 @@ def require_within(core: Core, limit: int, backend: str) -> None:
 
     for size, variable in zip(magnitudes, core.variables, strict=True):
         refuse(size, variable.origin)
-    for k in [*core.constraints, *([core.objective] if core.objective else [])]:
+    pieces: list[c.Primitive | c.Objective] = [*core.constraints, *([core.objective] if core.objective else [])]
+    for k in pieces:
         if isinstance(k, c.Linear | c.Sum | c.Test | c.Objective):
             refuse(sum(max(map(abs, bounds((term,), domains))) for term in k.terms), k.origin)
         operands = (*getattr(k, "operands", ()), *getattr(k, "array", ()), *(getattr(k, n, None) for n in _REFS))

@@ -4,7 +4,7 @@ A variable is an index into `Core.variables`. A Boolean is a variable over 0..1,
 element that it may hold, and variable 0 is always 0, so that a constant is `Ref(0, value)`.
 
 Decision variables come first. Every other variable is the target of a `Definition` (or a member of a `Combine`),
-a total function of earlier variables, so each assignment of the decisions extends in at most one way. A definition
+a total function of other variables, so each assignment of the decisions extends in at most one way. A definition
 is still a constraint: reduction may narrow or fix its target, or merge it with another variable.
 """
 
@@ -289,7 +289,7 @@ class Output(NamedTuple):
     """
 
     name: str
-    index: tuple[int, ...]
+    index: tuple[int, ...]  # type: ignore[assignment]
     value: Ref | Lit | SetOf
     field: str = ""
     symbolic: bool = False

@@ -41,7 +41,7 @@ def _disjoint(*sets: Domain) -> bool:
     return _union(*sets).size == sum(one.size for one in sets)
 
 
-OPERATORS: dict[str, Callable[..., Any]] = {
+OPERATORS: dict[str, Any] = {
     "sum": lambda *terms: sum(terms),
     "neg": lambda a: -a,
     "mul": lambda a, b: a * b,

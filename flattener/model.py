@@ -77,9 +77,9 @@ class Part(Entity):
     weeks: tuple[int, ...]
     rooms: tuple[str, ...] = ()
     mandatory_rooms: tuple[str, ...] = ()
-    rooms_per_session: Bounds = Bounds(0, 0)  # noqa: RUF009
+    rooms_per_session: Bounds = Bounds(0, 0)
     teachers: tuple[tuple[str, Bounds], ...] = ()
-    teachers_per_session: Bounds = Bounds(0, 0)  # noqa: RUF009
+    teachers_per_session: Bounds = Bounds(0, 0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -66,14 +66,25 @@ def variables(constraint: c.Primitive) -> set[int]:
 
 
 def defining(core: Core) -> dict[int, c.Definition]:
-    """For each defined variable, in order, one definition that reads only earlier variables."""
+    """One definition for each defined variable, in an order in which they can be computed."""
+    candidates = [k for k in core.constraints if isinstance(k, c.Definition) and k.target.var]
+    candidates = [k for k in candidates if core.variables[k.target.var].stage is None]
+    targets = {k.target.var for k in candidates}
+    missing = [targets.intersection(inputs(k)) for k in candidates]
+    waiting = defaultdict(list)
+    for index, needed in enumerate(missing):
+        for var in needed:
+            waiting[var].append(index)
+    ready = [index for index, needed in enumerate(missing) if not needed]
     found: dict[int, c.Definition] = {}
-    for constraint in core.constraints:
-        if isinstance(constraint, c.Definition):
-            var = constraint.target.var
-            if var not in found and core.variables[var].stage is None and var > max(inputs(constraint), default=0):
-                found[var] = constraint
-    return dict(sorted(found.items()))
+    for index in ready:
+        definition = candidates[index]
+        if found.setdefault(var := definition.target.var, definition) is definition:
+            for reader in waiting[var]:
+                missing[reader].discard(var)
+                if not missing[reader]:
+                    ready.append(reader)
+    return found
 
 
 def complete(core: Core, values: Values) -> list[int]:
@@ -129,11 +140,12 @@ def compute(definition: c.Definition, values: Values) -> int:
                 if task.when.value(values):
                     number, start = divmod(task.start.value(values), definition.period)
                     by_period[number].add((start, start + task.length))
-            return sum(_measure(definition, sorted(by_period[n])) for n in by_period if n in definition.periods)
+            return sum(period_measure(definition, sorted(by_period[n])) for n in by_period if n in definition.periods)
     raise TypeError(definition)
 
 
-def _measure(measure: c.Measure, busy: list[tuple[int, int]]) -> int:
+def period_measure(measure: c.Measure, busy: Sequence[tuple[int, int]]) -> int:
+    """The measure of one period, from its distinct intervals in order; there is at least one."""
     margin = measure.margin
     if measure.kind == "used":
         return 1
@@ -226,7 +238,9 @@ def with_digits(source: Domain, unit: int, base: int | None, wanted: Domain) -> 
 
 def combined(operator: str, sets: Sequence[set[int]]) -> set[int]:
     first, *others = sets
-    return {"union": first.union, "inter": first.intersection, "diff": first.difference}[operator](*others)
+    if operator == "diff":
+        return first.difference(*others)
+    return first.union(*others) if operator == "union" else first.intersection(*others)
 
 
 def _present(tasks: Iterable[Task], values: Values) -> Iterator[tuple[int, int, int, int]]:

@@ -139,9 +139,9 @@ class _Filler:
             self.steps += 1
             lineage = {self.model.classes[one].part: one for one in self.lineage[name]}
             fits = all(self._room(one) > 0 and chosen.get(part, one) == one for part, one in lineage.items())
-            if fits and self.steps < _STEPS_PER_GROUP and len(lineage) == len(self.lineage[name]):
-                if (path := self._path(parts, index + 1, chosen | lineage)) is not None:
-                    return path
+            possible = fits and self.steps < _STEPS_PER_GROUP and len(lineage) == len(self.lineage[name])
+            if possible and (path := self._path(parts, index + 1, chosen | lineage)) is not None:
+                return path
         return None
 
     def _group_size(self, path: list[str], left: int) -> int:

@@ -108,9 +108,10 @@ def timetable(seed, predicate, prefer=False):
 
     while True:
         twins = rng.random() < 0.4
+        resources, seats = rng.choice(["exclusive", "cumulative"]), rng.choice([1, 2, "unlimited"])
         lines = [
-            f"timetable {{ weeks: 2; days: Mon, Tue; slots_per_day: 6; resources: {rng.choice(['exclusive', 'cumulative'])} }}",
-            f"room A {{ capacity: 3 }}; room B {{ capacity: {rng.choice([1, 2, 'unlimited'])} }}; room C {{ capacity: 2 }}",
+            f"timetable {{ weeks: 2; days: Mon, Tue; slots_per_day: 6; resources: {resources} }}",
+            f"room A {{ capacity: 3 }}; room B {{ capacity: {seats} }}; room C {{ capacity: 2 }}",
             f"teacher T; teacher U {{ shared: {rng.choice(['true', 'false'])} }}",
             "course K {",
             part("P", 1 if twins else 2, "P1, P2" if twins else "P1"),

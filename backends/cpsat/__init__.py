@@ -97,4 +97,4 @@ class _Listener(cp_model_helper.SolutionCallback):
         self.report, self.size = report, size
 
     def OnSolutionCallback(self) -> None:
-        self.report(Found(list(self.Response().solution)[: self.size]))
+        self.report(Found(list(self.Response().solution)[: self.size]))  # type: ignore[no-untyped-call]

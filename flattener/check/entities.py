@@ -286,7 +286,7 @@ class Entities:
     def pins(self, model: Model) -> Iterator[m.Pin]:
         for block, rank, class_ in self.declared["session"]:
             values = self.read(block)
-            if class_ not in model.classes:
+            if class_ is None or class_ not in model.classes:
                 continue
             count = model.part_of(class_).sessions
             with self.report.going_on():

@@ -35,7 +35,7 @@ def operate(operator: str, operands: list[Located], span: Span) -> Value:
                 large = apply("sum", "int", span, large, -1)
             return apply("le", "bool", span, small, large)
         case "==":
-            return _equal(*operands, span=span)
+            return _equal(operands[0], operands[1], span)
         case "!=" | "not in" | "not subset" | "xor":
             opposite = {"!=": "==", "xor": "<->"}.get(operator) or operator.removeprefix("not ")
             return apply("not", "bool", span, operate(opposite, operands, span))

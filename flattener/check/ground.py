@@ -142,10 +142,9 @@ class Grounder:
         if name in _CONSTANTS:
             return _CONSTANTS[name]
         found = self.entities_called(name)
-        if len(found) > 1:
-            # A course, its only part and that part's only class may share a name, and have the same sessions.
-            if any(one.kind not in ("course", "part", "class") for one in found):
-                raise error(f'"{name}" is {listing(f"a {one.kind}" for one in found)}', node.span, "rename one of them")
+        # A course, its only part and that part's only class may share a name, and have the same sessions.
+        if len(found) > 1 and any(one.kind not in ("course", "part", "class") for one in found):
+            raise error(f'"{name}" is {listing(f"a {one.kind}" for one in found)}', node.span, "rename one of them")
         if found:
             return found[0]
         if self.is_built_in(name):

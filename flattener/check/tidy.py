@@ -23,10 +23,10 @@ def inspect(model: Model) -> list[Diagnostic]:
 
 def gathered(warnings: Iterable[Diagnostic], what: str) -> list[Diagnostic]:
     """Warnings of one kind as a single one, so that untidy files stay readable."""
-    first, *others = [*warnings] or [None]
-    if first is None or not others:
-        return [first] if first else []
-    lines = listing(dict.fromkeys(one.span.line for one in others if one))
+    if len(found := list(warnings)) <= 1:
+        return found
+    first, *others = found
+    lines = listing(dict.fromkeys(one.span.line for one in others))
     return [
         warning(first.message, first.span, f"and {len(others)} more {what}, at line{'s' * (len(others) > 1)} {lines}")
     ]

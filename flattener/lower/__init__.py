@@ -56,7 +56,7 @@ class Lowering:
         lists = []
         for pair in instance.pairs:
             sessions = [self.timetable.sessions[session] for session in pair.sessions]
-            if pair.kind in self.selection.conditioning:
+            if pair.kind and pair.kind in self.selection.conditioning:
                 sessions = [replace(one, present=one.has(pair.kind, pair.entity)) for one in sessions]
                 sessions = [one for one in sessions if one.present != ~TRUE]
             lists.append(sessions)

@@ -151,9 +151,9 @@ class Expressions:
 
     def at_most(self, left: Term, right: Term) -> Primitive:
         shared = left.operands[0] if isinstance(left, Node) and left.operator == "card" else None
-        if isinstance(shared, Node) and shared.operator == "inter" and len(shared.operands) == 2:
-            if isinstance(right, int) and right >= 0:
-                return c.Shares(self.b.origin, self.set(shared.operands[0]), self.set(shared.operands[1]), int(right))
+        sets = shared.operands if isinstance(shared, Node) and shared.operator == "inter" else ()
+        if len(sets) == 2 and isinstance(right, int) and right >= 0:
+            return c.Shares(self.b.origin, self.set(sets[0]), self.set(sets[1]), int(right))
         return self.b.at_most(self.integer(left), self.integer(right))
 
     def same_set(self, left: Term, right: Term) -> list[Primitive]:

@@ -163,7 +163,8 @@ class Timetable:
             b.post(*(b.equal(total(literals), 1) for literals in taken.values()))
             b.post(*(b.at_most(total(literals), 1) for literals in outside.values()))
             # Students who are declared alike can swap places, so they may as well be in order.
-            position = weighted(enumerate(max(taken.values(), key=len, default=[])))
+            widest: list[Lit] = max(taken.values(), key=len, default=[])
+            position = weighted(enumerate(widest))
             b.post(b.at_most(last_alike.get(student := model.members[group.name].name, 0), position))
             last_alike[student] = position
         for class_ in model.classes.values():

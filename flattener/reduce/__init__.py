@@ -124,6 +124,14 @@ def drop_unused(core: Core, domains: Sequence[Domain]) -> list[c.Primitive]:
     return needed[::-1]
 
 
+def without_objective(core: Core) -> Core:
+    """The Core less its objective and all that only the objective reads. Variables keep their numbers."""
+    if core.objective is None:
+        return core
+    bare = replace(core, objective=None)
+    return replace(bare, constraints=drop_unused(bare, [variable.domain for variable in core.variables]))
+
+
 def renumber(core: Core, kept: Sequence[int], find: Callable[[int], Ref] = Ref) -> tuple[Core, list[Ref | None]]:
     """The Core over the kept variables alone, which include 0, and the image of each old variable."""
     number = {old: new for new, old in enumerate(kept)}
@@ -173,12 +181,7 @@ class _Reducer:
             return
         self.origin = old.origin
         self.visits[index] += 1
-        new: c.Primitive | None = store.rewriter.constraint(old)
-        if isinstance(new, c.Clause) and new.literals == (c.TRUE,):
-            store.running, new = "drop_entailed", None
-        else:
-            new = self.apply(new, tired=self.visits[index] > _VISITS)
-        self.constraints[index] = new
+        new = self.constraints[index] = self.apply(store.rewriter.constraint(old), tired=self.visits[index] > _VISITS)
         if new is None:
             store.removed[f"{store.running}: constraints"] += 1
         else:
@@ -193,6 +196,9 @@ class _Reducer:
 
     def apply(self, k: c.Primitive, tired: bool) -> c.Primitive | None:
         store = self.store
+        if isinstance(k, c.Clause) and k.literals == (c.TRUE,):
+            store.running = "drop_entailed"
+            return None
         for one in () if tired else PASSES[type(k)]:
             store.running = one.__name__
             left = one(store, k)

@@ -1,0 +1,56 @@
+"""Local search. It knows tasks, resources and functions, so any rule works; it never proves anything."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from backends.base import Conflicts, Events, Found, Options, Stats
+from backends.search.conflicts import MinConflicts
+from backends.search.network import Network
+from flattener.core import Core, Origin
+from flattener.reduce import without_objective
+from grammar.diagnostic import error
+
+_REPORT_EVERY = 0.1
+
+
+def solve(core: Core, options: Options, stop: Callable[[], bool] = bool) -> Events:
+    """Finds a solution and, given an objective, better and better ones, until `stop` says so."""
+    if options.enumerate:
+        raise error("search cannot list every solution", hint="choose an exact back end, such as cpsat")
+    for event in satisfy(core, options, stop):
+        yield event
+        if isinstance(event, Found) and core.objective:
+            from backends.search.anneal import improve
+
+            yield from improve(core, event.values, options.seed, stop)
+
+
+def satisfy(core: Core, options: Options, stop: Callable[[], bool] = bool) -> Events:
+    """One solution, whatever it costs. `stop` is asked after each move."""
+    bare = without_objective(core)
+    search = _search(bare, options)
+    moves, reported = 0, time.monotonic()
+    for _ in search.steps():
+        moves += 1
+        if stop():
+            return
+        if time.monotonic() - reported > _REPORT_EVERY:
+            reported = time.monotonic()
+            yield Conflicts(search.conflicts)
+    yield Stats({"moves": moves})
+    yield Found(search.network.solution(search.indices)[: len(core.variables)])
+
+
+def stuck(core: Core, options: Options, stop: Callable[[], bool]) -> list[Origin]:
+    """What stays in conflict, the most stubborn first; nothing if a solution is found before `stop`."""
+    search = _search(without_objective(core), options)
+    for _ in search.steps():
+        if stop():
+            return [origin for origin, _ in search.blame.most_common()]
+    return []
+
+
+def _search(core: Core, options: Options) -> MinConflicts:
+    return MinConflicts(Network(core), options.seed, options.hint)
