@@ -12,9 +12,22 @@ from flattener.domain import Domain
 from flattener.horizon import Horizon, Moment
 
 
-@dataclass(frozen=True, kw_only=True)
-class _InPeriod(OverSessions):
+class Timing(OverSessions):
+    """Says of each session, whatever the others do, when it may start."""
+
     one_by_one = True
+
+    def starts(self, time: Horizon, length: int) -> Domain:
+        raise NotImplementedError
+
+    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
+        lengths = {one.length for one in sessions}
+        starts = {length: self.starts(sessions[0].model.time, length) for length in lengths}
+        return (one.must_start_in(starts[one.length]) for one in sessions)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _InPeriod(Timing):
     begin: Moment = parameter("from", name="from")
     end: Moment = parameter("to", name="to")
 
@@ -32,10 +45,8 @@ class ForbiddenPeriod(_InPeriod):
         period = placed[0].model.time.period(self.begin, self.end)
         return not any(period.meets(one.start, one.end - 1) for one in placed)
 
-    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
-        time = sessions[0].model.time
-        free = (~time.period(self.begin, self.end)).clamp(0, time.slots)
-        return (one.must_start_in(_starts_inside(free, one.length)) for one in sessions)
+    def starts(self, time: Horizon, length: int) -> Domain:
+        return _starts_inside((~time.period(self.begin, self.end)).clamp(0, time.slots), length)
 
 
 @predicate
@@ -46,16 +57,14 @@ class AllowedPeriod(_InPeriod):
         period = placed[0].model.time.period(self.begin, self.end)
         return all(period.covers(one.start, one.end - 1) for one in placed)
 
-    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
-        period = sessions[0].model.time.period(self.begin, self.end)
-        return (one.must_start_in(_starts_inside(period, one.length)) for one in sessions)
+    def starts(self, time: Horizon, length: int) -> Domain:
+        return _starts_inside(time.period(self.begin, self.end), length)
 
 
 @predicate
-class AllowedGrid(OverSessions):
+class AllowedGrid(Timing):
     """Each session starts on that grid."""
 
-    one_by_one = True
     times: tuple[int, ...] | None = parameter("times", default=None)
     days: tuple[int, ...] | None = parameter("days", default=None)
     weeks: tuple[int, ...] | None = parameter("weeks", default=None)
@@ -68,11 +77,7 @@ class AllowedGrid(OverSessions):
         parts = (pair for one in placed for pair in zip(one.model.time.split(one.start), grid, strict=True))
         return all(allowed is None or part in allowed for part, allowed in parts)
 
-    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
-        starts = self._starts(sessions[0].model.time)
-        return (one.must_start_in(starts) for one in sessions)
-
-    def _starts(self, time: Horizon) -> Domain:
+    def starts(self, time: Horizon, length: int) -> Domain:
         return time.grid(
             range(time.slots_per_day) if self.times is None else self.times,
             range(1, time.days_per_week + 1) if self.days is None else self.days,
@@ -81,17 +86,14 @@ class AllowedGrid(OverSessions):
 
 
 @predicate
-class AssignSlot(OverSessions):
+class AssignSlot(Timing):
     """Each session starts at that time."""
 
-    one_by_one = True
     at: Moment = parameter("from")
 
     def holds(self, placed: Sequence[Placed]) -> bool:
         return all(one.start % one.model.time.cycle_length(self.at.cycle) == self.at.slot for one in placed)
 
-    def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
-        time = sessions[0].model.time
+    def starts(self, time: Horizon, length: int) -> Domain:
         cycle = time.cycle_length(self.at.cycle)
-        starts = Domain.of(range(self.at.slot, time.slots, cycle) if self.at.slot < cycle else ())
-        return (one.must_start_in(starts) for one in sessions)
+        return Domain.of(range(self.at.slot, time.slots, cycle) if self.at.slot < cycle else ())

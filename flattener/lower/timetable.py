@@ -24,7 +24,7 @@ TEACHERS, STARTS, ROOMS = range(3)
 class Timetable:
     def __init__(self, b: Builder, model: Model) -> None:
         self.b = b
-        self.model = model = with_groups(model, _tentative_groups(model)) if model.ungrouped else model
+        self.model = model = with_groups(model, tentative_groups(model)) if model.ungrouped else model
         self.selection = Selection(model)
         self.outputs: list[Output] = []
         self.symbols = dict(model.resource_names)
@@ -243,7 +243,7 @@ class Timetable:
                 self.b.post(NoOverlap(origin, tasks, model.time.slots_per_day))
 
 
-def _tentative_groups(model: Model) -> Iterator[Group]:
+def tentative_groups(model: Model) -> Iterator[Group]:
     for member in model.ungrouped:
         names = [class_.name for part in parts_taken(model, member) for class_ in model.classes_of[part.name]]
         classes = tuple(dict.fromkeys(one for name in names for one in (name, *model.ancestors(name))))
