@@ -147,6 +147,10 @@ class Selector:
     ranks: tuple[tuple[int, int], ...] | None = None
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
+    def mentions(self, *kinds: str) -> bool:
+        inner = (one for within in self.within for one in within.alternatives)
+        return self.kind in kinds or any(one.mentions(*kinds) for one in inner)
+
 
 @dataclass(frozen=True)
 class Rule:
