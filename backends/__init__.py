@@ -77,7 +77,7 @@ BACKENDS = {
             ".opb",
             module="exact",
             install="run `pip install exact`",
-            encodings=("direct", "log", "order"),
+            encodings=("mixed", "direct", "log", "order"),
             has_solvers=True,
         ),
         Backend("propagate", "propagation on sets, with a trace"),
