@@ -3,7 +3,7 @@
 from backends.base import SolverError
 from flattener.verify import Broken, Verdict
 from grammar.diagnostic import Diagnostic, InputError
-from utpdsl.api import BackendStatus, Flattened, Problem, backends, check, flatten, solve, verify
+from utpdsl.api import BackendStatus, Flattened, Problem, backends, check, export, flatten, solve, verify
 from utpdsl.result import Result
 from utpdsl.solving.request import Progress
 
@@ -21,6 +21,7 @@ __all__ = [
     "Verdict",
     "backends",
     "check",
+    "export",
     "flatten",
     "solve",
     "verify",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -160,6 +161,7 @@ def _solve_job(problem: Problem | PathLike, request: Request, outputs: Sequence[
     model = _load(problem)
     for path in outputs:
         check_target(path, model.files)
+        check_suffix(path, model)
     yield model
     start = read_solution(model, request.start, lenient=True) if request.start else None
     yield (yield from solve_model(model, request, start))
@@ -197,6 +199,27 @@ def verify(
     """What a solution breaks, and its cost."""
     model = _load(problem, on_warning)
     return verify_solution(model, _solution_of(model, solution))
+
+
+def export(
+    problem: Problem | PathLike,
+    solution: PathLike | Result,
+    output: PathLike | Sequence[PathLike],
+    *,
+    only: str | None = None,
+    starts: datetime.date | str | None = None,
+    timezone: str | None = None,
+    on_warning: Callable[[Diagnostic], None] | None = None,
+) -> Verdict:
+    """Writes a solution in the format of each output's suffix, and returns what it breaks.
+
+    `only` names one teacher, student, group, room or course. `starts` dates a timetable that has no first day.
+    """
+    from utpdsl.exporting import dated, export_solution
+
+    outputs = _outputs(output, [] if isinstance(solution, Result) else [solution])
+    model = dated(_load(problem, on_warning), starts, timezone)
+    return export_solution(model, _solution_of(model, solution), outputs, only)
 
 
 def _solution_of(model: Model, solution: PathLike | Result, lenient: bool = False) -> Solution:

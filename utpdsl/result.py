@@ -29,6 +29,7 @@ class Result:
     _solution: Solution | None = field(default=None, repr=False)
     _verdict: Verdict | None = field(default=None, repr=False)
     _all: tuple[Solution, ...] | None = field(default=None, repr=False)
+    _only: str | None = field(default=None, repr=False)
 
     @property
     def objective(self) -> int | None:

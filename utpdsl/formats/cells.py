@@ -83,10 +83,10 @@ class Cell(NamedTuple):
             raise error(f'"{text[:40]}" is ambiguous as a time', self.span, "write hours and minutes, as in 08:30")
         raise self.expected("a time", "write 08:00, or a length such as 1h20")
 
-    def date(self) -> datetime.date:
-        """Year first; or day and month in either order, if only one makes sense; or Excel's number of days."""
+    def dates(self) -> set[datetime.date]:
+        """Each way to read it: year first; day and month in either order; or Excel's number of days."""
         if re.fullmatch(r"\d{5}(?:[.,]0*)?", self.text):
-            return _EXCEL_EPOCH + datetime.timedelta(int(self.text[:5]))
+            return {_EXCEL_EPOCH + datetime.timedelta(int(self.text[:5]))}
         found = set()
         if parts := re.fullmatch(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[ T]0?0:00(?::00)?)?", self.text):
             a, b, c = map(int, parts.groups())
@@ -98,7 +98,10 @@ class Cell(NamedTuple):
                     found.add(datetime.date(*order))
                 except ValueError:
                     continue
-        if len(found) > 1:
+        return found
+
+    def date(self) -> datetime.date:
+        if len(found := self.dates()) > 1:
             hint = f"write {' or '.join(map(str, sorted(found)))}"
             raise error(f'"{self.text}" is ambiguous: the day or the month may come first', self.span, hint)
         if not found:

@@ -2,29 +2,70 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from flattener.model import Model
 from flattener.solution import Solution
 from grammar.diagnostic import error, listing
 from grammar.text import read_source
+from utpdsl.formats.ics import check_calendar, write_ics
 from utpdsl.formats.solution_json import dumps, read_solution_json
+from utpdsl.formats.solution_rows import read_solution_rows
+from utpdsl.formats.solution_tables import write_solution_csv, write_solution_xlsx
 from utpdsl.result import Result
+from utpdsl.views.page import write_page
+from utpdsl.views.text import PAGE_WIDTH, describe
 
-SUFFIXES = (".json", ".txt")
+
+class Format(NamedTuple):
+    """`write` gives None if it needs a solution and there is none. `check` refuses a model that it cannot write.
+
+    A format that `narrows` can hold the timetable of one person, group or room.
+    """
+
+    write: Callable[[Result], str | bytes | None]
+    read: Callable[[Model, Path, bool], Solution] | None = None
+    check: Callable[[Model], None] | None = None
+    narrows: bool = False
 
 
-def read_solution(model: Model, path: Path, lenient: bool = False) -> Solution:
-    """With `lenient`, what the model no longer has is left out; else it is an error."""
+def _read_json(model: Model, path: Path, lenient: bool) -> Solution:
     return read_solution_json(model, read_source(path), lenient)
 
 
-def check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise error(f'cannot tell the format of "{path}"', hint=f"the suffixes are {listing(SUFFIXES, 12)}")
+FORMATS = {
+    ".json": Format(lambda result: dumps(result.to_json()), _read_json),
+    ".txt": Format(lambda result: describe(result, PAGE_WIDTH) + "\n", narrows=True),
+    ".html": Format(write_page, narrows=True),
+    ".ics": Format(write_ics, check=check_calendar, narrows=True),
+    ".csv": Format(write_solution_csv, read_solution_rows, narrows=True),
+    ".xlsx": Format(write_solution_xlsx, read_solution_rows, narrows=True),
+}
+
+
+def read_solution(model: Model, path: Path, lenient: bool = False) -> Solution:
+    """With `lenient`, what the model no longer has is left out; else it is an error. Unknown suffixes are JSON."""
+    read = FORMATS.get(path.suffix.lower(), FORMATS[".json"]).read
+    if read is None:
+        readable = listing((suffix for suffix, one in FORMATS.items() if one.read), 12)
+        raise error(f'cannot read a solution from "{path}"', hint=f"those that are read back are {readable}")
+    return read(model, path, lenient)
+
+
+def check_suffix(path: Path, model: Model | None = None, narrowed: bool = False) -> None:
+    """Refuses, before any work is done, a format that is unknown or cannot hold the answer."""
+    if (found := FORMATS.get(path.suffix.lower())) is None:
+        raise error(f'cannot tell the format of "{path}"', hint=f"the suffixes are {listing(FORMATS, 12)}")
+    if narrowed and not found.narrows:
+        narrowing = listing((suffix for suffix, one in FORMATS.items() if one.narrows), 12)
+        raise error(f'"{path}" holds a whole solution', hint=f"--for goes with {narrowing}")
+    if model is not None and found.check:
+        found.check(model)
 
 
 def render(result: Result, path: Path) -> str | bytes | None:
     """The content of the file; None if its format needs a solution and there is none."""
     check_suffix(path)
-    return dumps(result.to_json()) if path.suffix.lower() == ".json" else f"{result}\n"
+    return FORMATS[path.suffix.lower()].write(result)

@@ -1,14 +1,134 @@
-"""Results and verdicts as plain text."""
+"""Results and verdicts as plain text. What matters most comes last, where a terminal leaves it in sight."""
 
-from flattener.verify import Verdict
+from __future__ import annotations
+
+import shutil
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from flattener.verify import Broken, Verdict
+from grammar.diagnostic import counted
 from utpdsl.result import Result
+from utpdsl.views.grid import describe_schedule
+from utpdsl.views.layout import hanging, printable
+from utpdsl.views.schedule import ranges, schedule_of
+from utpdsl.views.values import describe_values
+
+PAGE_WIDTH = 120
+"""For text that goes to no terminal."""
+_PREFERENCES_SHOWN = 3
+_MEANINGS = {
+    "infeasible": "there is no solution",
+    "unknown": "no solution was found, and none was ruled out",
+}
 
 
-def describe(result: Result) -> str:
-    lines = [f"{name} = {value}" for name, value in result.values.items()]
-    return "\n".join([*lines, *map(str, result.sessions), *result.notes, result.status])
+def _terminal_width() -> int:
+    return shutil.get_terminal_size((PAGE_WIDTH, 0)).columns
 
 
-def describe_verdict(verdict: Verdict) -> str:
-    lines = [f"{one.file}:{one.line}: {one.rule}: {one.message}" for one in verdict.broken]
-    return "\n".join([*lines, "valid" if verdict.valid else "not valid"])
+def describe(result: Result, width: int | None = None) -> str:
+    width = width or _terminal_width()
+    answers = _every_answer(result, width) if result._all else _answer(result, width)
+    return _paragraphs([*answers, describe_outcome(result, width)])
+
+
+def describe_outcome(result: Result, width: int) -> str:
+    """All but the solution itself."""
+    hard = [one for one in result.broken if one.hard]
+    return _paragraphs(
+        [
+            "\n".join(_broken(hard, width)),
+            "\n".join(_costs(result._verdict, width, _PREFERENCES_SHOWN) if result._verdict else ()),
+            "\n".join(
+                [*(line for note in result.notes for line in hanging("", note.split(), width)), headline(result)]
+            ),
+        ]
+    )
+
+
+def headline(result: Result) -> str:
+    """`optimal: 8 sessions, cost 0`."""
+    facts = []
+    if result._all:
+        facts.append(counted(len(result._all), "solution"))
+    elif result._solution and result._model.classes:
+        facts.append(counted(len(result._solution.sessions), "session"))
+    if hard := {one.rule for one in result.broken if one.hard}:
+        facts.append(f"{counted(len(hard), 'rule')} broken")
+    if result.objective is not None:
+        facts.append(f"{'objective' if result._model.goal else 'cost'} {result.objective}")
+    if result.status in _MEANINGS and not result._all:
+        facts.append(_MEANINGS[result.status])
+    if result.bound is not None and result.status != "optimal":
+        facts.append(f"none can be better than {result.bound}")
+    return ": ".join(filter(None, [result.status, ", ".join(facts)]))
+
+
+def describe_verdict(verdict: Verdict, width: int | None = None) -> str:
+    width = width or _terminal_width()
+    hard = [one for one in verdict.broken if one.hard]
+    rules = counted(len({one.rule for one in hard}), "rule")
+    summary = (
+        f"not valid: {counted(len(hard), 'breach')} of {rules}".replace("breachs", "breaches") if hard else "valid"
+    )
+    if verdict.objective is not None:
+        summary += f", {'cost' if verdict.objective == sum(verdict.costs.values()) and verdict.costs else 'objective'}"
+        summary += f" {verdict.objective}"
+    return _paragraphs(["\n".join(_costs(verdict, width)), "\n".join(_broken(hard, width)), summary])
+
+
+def _paragraphs(texts: Iterable[str]) -> str:
+    return "\n\n".join(filter(None, texts))
+
+
+def _answer(result: Result, width: int) -> list[str]:
+    if result._solution is None:
+        return []
+    schedule = schedule_of(result)
+    values = "\n".join(describe_values(result._model.variables, result._solution.values, width))
+    return [*(describe_schedule(schedule, width) if schedule else ()), values]
+
+
+def _every_answer(result: Result, width: int) -> list[str]:
+    """A line for each solution, if they all fit on one."""
+    answers = [_paragraphs(_answer(replace(result, _solution=one), width)) for one in result._all or ()]
+    digits = len(str(len(answers)))
+    lines = [f"{number:>{digits}}.  " + answer.replace("\n", "; ") for number, answer in enumerate(answers, 1)]
+    if all(len(line) <= width and "│" not in line for line in lines):
+        return ["\n".join(lines)]
+    return [f"Solution {number}\n{answer}" for number, answer in enumerate(answers, 1)]
+
+
+def _broken(broken: Iterable[Broken], width: int, indent: str = "") -> Iterator[str]:
+    """Each starts with `file:line`, which editors and terminals follow, and is one line, for grep."""
+    for one in broken:
+        yield printable(f"{indent}{one.file}:{one.line}: {one.rule}: {one.message}") + f" (cost {one.cost})" * (
+            not one.hard
+        )
+        if any(str(session) not in one.message for session in one.sessions):
+            yield from hanging(f"{indent}  sessions: ", _by_class(one), width, "; ")
+
+
+def _by_class(broken: Broken) -> list[str]:
+    ranks: dict[str, list[int]] = {}
+    for class_, rank in broken.sessions:
+        ranks.setdefault(class_, []).append(rank)
+    return [f"{class_}:{ranges(numbers)}" for class_, numbers in ranks.items()]
+
+
+def _costs(verdict: Verdict, width: int, most: int | None = None) -> Iterator[str]:
+    """What each preference costs, after the `most` costly breaches of each."""
+    missed: Sequence[Broken] = sorted((one for one in verdict.broken if not one.hard), key=lambda one: -one.cost)
+    times = Counter(one.rule for one in missed)
+    for rule in times:
+        yield from _broken([one for one in missed if one.rule == rule][:most], width)
+        if most is not None and times[rule] > most:
+            yield printable(f"  and {times[rule] - most:,} more of {rule}, which `utp verify` lists")
+    if missed:
+        yield ""
+    rows = [("preference", "broken", "cost")] * bool(verdict.costs)
+    rows += [(printable(rule), str(times[rule]), str(cost)) for rule, cost in verdict.costs.items()]
+    names, figures = (max((len(row[column]) for row in rows), default=0) for column in (0, 2))
+    yield from (f"{rule:<{names}}  {count:>6}  {cost:>{figures}}" for rule, count, cost in rows)

@@ -1,0 +1,57 @@
+"""Writes a saved solution in other formats."""
+
+from __future__ import annotations
+
+import datetime
+import zoneinfo
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from flattener.model import Model
+from flattener.solution import Solution
+from flattener.verify import Verdict, grouped, verify
+from grammar.diagnostic import NOWHERE, InputError, error, unknown
+from utpdsl.formats.files import check_target, write_file
+from utpdsl.formats.solutions import check_suffix, render
+from utpdsl.result import Result, Status
+
+
+def export_solution(model: Model, solution: Solution, outputs: Sequence[Path], only: str | None) -> Verdict:
+    """Writes nothing unless every output can be made. The status is never `optimal`: a file is no proof."""
+    for path in outputs:
+        check_target(path, model.files)
+        check_suffix(path, model, narrowed=only is not None)
+    if only is not None and not model.classes:
+        raise error("--for needs a timetable, and this problem has no classes")
+    verdict = verify(model, solution)
+    solution = replace(solution, groups=solution.groups or tuple(grouped(model, solution).groups.values()))
+    status: Status = "solved" if verdict.valid else "relaxed"
+    result = Result(status, _model=model, _solution=solution, _verdict=verdict, _only=only)
+    for path, content in [(path, render(result, path)) for path in outputs]:
+        write_file(path, content or "")
+    return verdict
+
+
+def dated(model: Model, starts: datetime.date | str | None, timezone: str | None) -> Model:
+    """Lays a timetable that lacks them on a first day and in a time zone."""
+    time = model.time
+    if starts is not None:
+        try:
+            day = datetime.date.fromisoformat(str(starts))
+        except ValueError:
+            raise error(f'"{starts}" is not a date', hint="dates are year-month-day, as in 2027-03-15") from None
+        if not 1900 <= day.year < 3000:
+            raise error(f"the year {day.year} is outside 1900..2999")
+        if time.starts not in (None, day):
+            raise error(f"the timetable already starts on {time.starts}", time.span, "leave out --starts")
+        if time.starts is None and day.weekday() > time.weekdays[0]:
+            first = day - datetime.timedelta(day.weekday() - time.weekdays[0])
+            raise error(f"{day} is a {day:%A}, after the first day of its week", hint=f"week 1 would start on {first}")
+        time = replace(time, starts=day)
+    if timezone is not None:
+        if timezone not in (known := zoneinfo.available_timezones()):
+            hint = 'write one such as "Europe/Paris"'
+            raise InputError(unknown(f'no time zone is called "{timezone}"', timezone, known, NOWHERE, hint))
+        time = replace(time, timezone=timezone)
+    return replace(model, horizon=time) if model.horizon else model
