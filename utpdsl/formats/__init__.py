@@ -12,6 +12,7 @@ from flattener.model import Model
 from grammar.diagnostic import Diagnostic, InputError, Source, error
 from grammar.syntax import Expression, Name
 from grammar.text import read_source
+from utpdsl.formats.dimacs import looks_like_dimacs, read_dimacs
 from utpdsl.formats.parameters import read_parameters
 
 
@@ -40,6 +41,9 @@ def _read(source: Source, parameters: Mapping[Name, Expression]) -> Checked:
     if suffix == ".xml" or (suffix != ".utp" and source.text.lstrip().startswith("<")):
         _takes_none(parameters)
         return _read_xml(source)
+    if suffix in (".cnf", ".dimacs") or (suffix != ".utp" and looks_like_dimacs(source.text)):
+        _takes_none(parameters)
+        return read_dimacs(source)
     from utpdsl.formats.program import read_program
 
     return read_program(source, parameters)
@@ -58,5 +62,9 @@ def _read_xml(source: Source) -> Checked:
         from utpdsl.formats.utp_xml.read import read_utp_xml
 
         return read_utp_xml(source, root)
+    if root.tag == "instance":
+        from utpdsl.formats.xcsp3 import read_xcsp3
+
+        return read_xcsp3(source, root)
     hint = "UTP XML starts with <timetabling>, and XCSP3 with <instance>"
     raise error(f"<{root.tag}> is not a known kind of problem", span_of(source, root), hint)

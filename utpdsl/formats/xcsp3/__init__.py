@@ -1,0 +1,77 @@
+"""XCSP3, the format of the constraint solver competitions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from flattener.check import Checked
+from flattener.check.report import Report
+from flattener.model import Constraint, Goal, Model
+from grammar.diagnostic import Source, counted, warning
+from utpdsl.formats.xcsp3.constraints import constraint, objective
+from utpdsl.formats.xcsp3.lists import Lists
+from utpdsl.formats.xcsp3.tags import Tag
+from utpdsl.formats.xcsp3.variables import Variables
+from utpdsl.formats.xml import Element
+
+_MOST_ERRORS = 20
+
+
+def read_xcsp3(source: Source, root: Element) -> Checked:
+    instance, report = Tag(source, root), Report()
+    instance.expect("variables constraints objectives annotations", "format type")
+    instance.choice("format", "XCSP3")
+    kind = instance.choice("type", "CSP", "COP")
+    variables = Variables(instance.child("variables"))
+    lists = Lists(variables)
+    constraints: list[Constraint] = []
+    for section in instance.children("constraints"):
+        for tag in _statements(section):
+            if report.failures < _MOST_ERRORS:
+                with report.going_on():
+                    constraints += _constraints(tag, lists)
+    goal = None
+    with report.going_on():
+        goal = _goal(instance, lists)
+        if kind == "COP" and goal is None:
+            raise instance.error("the instance is a COP, and has no objective")
+    for tag in instance.children("annotations"):
+        report.add(warning("<annotations> only guide a search, and are ignored", tag.span))
+    model = Model(instance.span, variables=variables.declared(), constraints=tuple(constraints), goal=goal)
+    return Checked(model, list(report.diagnostics), [])
+
+
+def _statements(block: Tag) -> Iterator[Tag]:
+    block.expect(None)
+    for tag in block.children():
+        yield from _statements(tag) if tag.name == "block" else [tag]
+
+
+def _constraints(tag: Tag, lists: Lists) -> Iterator[Constraint]:
+    """The constraint, or one for each <args> of a group. It goes by its id, or else by its kind."""
+    if tag.name != "group":
+        yield Constraint(tag.get("id", tag.name), ((constraint(tag, lists), ""),), tag.span)
+        return
+    tag.expect(None)
+    template, *rows = tag.children() or [tag]
+    if not rows or template.name == "args" or any(row.name != "args" for row in rows):
+        raise tag.error("a <group> holds one constraint, and then its <args>")
+    text = " ".join(map(str, template.element.itertext()))
+    named = max((int(number) + 1 for number in re.findall(r"%([0-9]{1,9})", text)), default=0)
+    for row in rows:
+        arguments = lists.arguments(row)
+        if len(arguments) < named or (len(arguments) > named and "%..." not in text):
+            raise row.error(f"the constraint takes {counted(named, 'argument')}, and is given {len(arguments)}")
+        term = constraint(template.filled(row, arguments[:named], arguments[named:]), lists)
+        yield Constraint(tag.get("id", template.name), ((term, ""),), row.span)
+
+
+def _goal(instance: Tag, lists: Lists) -> Goal | None:
+    sections = instance.children("objectives")
+    for section in sections:
+        section.expect("minimize maximize", "combination")
+    goals = [tag for section in sections for tag in section.children()]
+    if len(goals) > 1:
+        raise goals[1].error("several objectives are not supported", "keep one, or add them up with weights")
+    return Goal(objective(goals[0], lists), goals[0].name == "maximize", goals[0].span) if goals else None

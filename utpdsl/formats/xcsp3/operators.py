@@ -1,0 +1,103 @@
+"""The operators of XCSP3's expressions, as terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+from flattener.check.values import apply, conditional, junction
+from flattener.domain import Domain
+from flattener.terms import Node, Term, is_truth
+from grammar.diagnostic import Span
+
+COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
+ARITIES: dict[str, int | None] = {
+    **dict.fromkeys(("neg", "abs", "sqr", "not"), 1),
+    **dict.fromkeys(("sub", "div", "mod", "pow", "dist", "imp", "in", "notin"), 2),
+    **dict.fromkeys(("add", "mul", "min", "max", "and", "or", "xor", "iff", "set", *COMPARISONS)),
+    "if": 3,
+}
+"""None is any number of operands."""
+
+
+class Terms:
+    """Makes the terms of one place in the file."""
+
+    def __init__(self, span: Span) -> None:
+        self.span = span
+
+    def number(self, operator: str, *operands: Any) -> Term:
+        return apply(operator, "int", self.span, *operands)
+
+    def test(self, operator: str, *operands: Any) -> Term:
+        return apply(operator, "bool", self.span, *operands)
+
+    def truth(self, term: Term) -> Term:
+        return term if is_truth(term) else self.test("not", self.test("eq", term, 0))
+
+    def negation(self, term: Term) -> Term:
+        return self.test("not", term) if is_truth(term) else self.test("eq", term, 0)
+
+    def all(self, terms: Iterable[Term]) -> Term:
+        return junction("and", list(terms), self.span)
+
+    def any(self, terms: Iterable[Term]) -> Term:
+        return junction("or", list(terms), self.span)
+
+    def among(self, term: Term, values: Sequence[Any]) -> Term:
+        if any(isinstance(value, Node) for value in values):
+            return self.any(self.test("eq", term, value) for value in values)
+        return self.test("in", term, Domain.of(values))
+
+    def compare(self, operator: str, left: Term, right: Term) -> Term:
+        if operator in ("ge", "gt"):
+            left, right = right, left
+        if operator in ("lt", "gt"):
+            right = self.number("sum", right, -1)
+        holds = self.test({"eq": "eq", "ne": "eq", "in": "in", "notin": "in"}.get(operator, "le"), left, right)
+        return self.negation(holds) if operator in ("ne", "notin") else holds
+
+    def product(self, factors: Sequence[Term]) -> Term:
+        """Balanced, so that a long one is not deep."""
+        if len(factors) <= 1:
+            return factors[0] if factors else 1
+        half = len(factors) // 2
+        return self.number("mul", self.product(factors[:half]), self.product(factors[half:]))
+
+    def element(self, index: Term, items: Sequence[Term], first: int = 0) -> Term:
+        indices = Domain.between(first, first + len(items) - 1)
+        position = self.number("position", index, indices)
+        return items[position] if isinstance(position, int) else Node("element", "int", position, *items)
+
+    def call(self, name: str, operands: list[Any]) -> Term:
+        """Any operator but `pow`, once its operands are known to suit it."""
+        match name:
+            case "neg" | "abs" | "div" | "mod" | "min" | "max":
+                return self.number(name, *operands)
+            case "add":
+                return self.number("sum", *operands)
+            case "sub" | "dist":
+                difference = self.number("sum", operands[0], self.number("neg", operands[1]))
+                return difference if name == "sub" else self.number("abs", difference)
+            case "mul" | "sqr":
+                return self.product(operands if name == "mul" else operands * 2)
+            case "set":
+                return apply("set", "set", self.span, *operands)
+            case "not":
+                return self.negation(operands[0])
+            case "and" | "or":
+                return junction(name, [self.truth(one) for one in operands], self.span)
+            case "imp":
+                return self.any([self.negation(operands[0]), self.truth(operands[1])])
+            case "xor":
+                return reduce(lambda a, b: self.compare("ne", a, b), map(self.truth, operands))
+            case "iff":
+                return self.all(self.test("iff", a, b) for a, b in pairwise(map(self.truth, operands)))
+            case "if":
+                chosen: Any = conditional(self.truth(operands[0]), operands[1], operands[2], self.span)
+                return chosen  # type: ignore[no-any-return]
+            case "ne" if len(operands) > 2:
+                return self.test("all_different", *operands)
+        return self.all(self.compare(name, a, b) for a, b in pairwise(operands))
