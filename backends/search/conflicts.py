@@ -12,14 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from backends.search.blocks import Block, Blocks, Precedence
 from backends.search.functions import Functions
 from backends.search.network import ABSENT, Network
 from backends.search.rows import Rows
 from flattener.core import Origin
-from flattener.domain import ZERO
 
 _NOISE = 1e-4
 _CANDIDATES = 3
+_TOGETHER = 0.3
+"""How often a start that cannot improve alone is moved with its tie or chain."""
 _PATIENCE = 3000
 
 
@@ -27,13 +29,6 @@ class Move(NamedTuple):
     gain: float
     choice: int
     index: int
-
-
-class Tie(NamedTuple):
-    """Starts that must agree on something, such as their time of the week, with each one's table of it."""
-
-    keys: dict[int, Any]
-    checks: frozenset[int]
 
 
 class MinConflicts:
@@ -52,7 +47,7 @@ class MinConflicts:
         for number, task in enumerate(self.tasks):
             self.started[task.start].append(number)
             self.placed[task.place].append(number)
-        self.ties = self.find_ties()
+        self.blocks = Blocks(network, self.started.keys() - {0})
         self.unplaced = {choice for choice in self.started if choice and choice not in given}
         for choice in self.unplaced:
             for number in self.functions.checks_of(choice):
@@ -63,20 +58,6 @@ class MinConflicts:
             self.put(choice)
         for number in range(len(network.checks)):
             self.functions.review(number)
-
-    def find_ties(self) -> dict[int, Tie]:
-        stars: defaultdict[tuple[int, bytes], list[tuple[int, int, Any]]] = defaultdict(list)
-        for number, check in enumerate(self.network.checks):
-            form = self.network.nodes[check.node].form
-            if check.allowed == ZERO and not form.links and len(form.tables) == 2:
-                (other, mine), (centre, theirs) = form.tables.items()
-                if other in self.started and centre in self.started:
-                    stars[centre, (-theirs).tobytes()].append((number, other, mine + form.constant))
-        ties: dict[int, Tie] = {}
-        for (centre, table), arms in sorted(stars.items(), key=lambda star: len(star[1])):
-            keys = {centre: np.frombuffer(table, np.int64), **{other: key for _, other, key in arms}}
-            ties.update(dict.fromkeys(keys, Tie(keys, frozenset(number for number, _, _ in arms))))
-        return ties
 
     @property
     def conflicts(self) -> int:
@@ -90,7 +71,7 @@ class MinConflicts:
                 yield
         for choice in sorted(self.unplaced, key=self.ease):
             if choice in self.unplaced:
-                self.move_tie(self.ties[choice]) if choice in self.ties else self.make(self.best(choice))
+                self.insert(choice)
                 yield
         fewest, since = self.conflicts, 0
         while self.conflicts:
@@ -105,7 +86,7 @@ class MinConflicts:
             yield
 
     def ease(self, choice: int) -> float:
-        tied = self.ties[choice].keys if choice in self.ties else [choice]
+        tied = self.blocks.ties[choice].starts if choice in self.blocks.ties else [choice]
         busy = sum(self.tasks[task].length for one in tied for task in self.started[one] if not self.tasks[task].place)
         return len(self.network.values[choice]) / (busy + 1) * self.random.uniform(1, 1.2)
 
@@ -152,8 +133,9 @@ class MinConflicts:
         if not moves:
             return False
         move = max(moves)
-        if move.gain < 2 * _NOISE and move.choice in self.ties and self.random.random() < 0.3:
-            self.move_tie(self.ties[move.choice])
+        if move.gain < 2 * _NOISE and move.choice in self.started and self.random.random() < _TOGETHER:
+            tie = self.blocks.ties.get(move.choice) if self.random.random() < 0.5 else None
+            self.move_block(tie or self.blocks.chain([move.choice], self.slack))
         else:
             self.make(move)
         return move.gain > 2 * _NOISE
@@ -288,19 +270,23 @@ class MinConflicts:
                 self.lift(place)
                 self.put(place, self.cheapest(self.prices(place)[0]))
 
-    def move_tie(self, tie: Tie) -> None:
-        """Moves tied starts together, to the key at which their best values cost least in all."""
-        for choice in tie.keys:
+    def move_block(self, block: Block) -> None:
+        for choice in block.starts:
             self.lift(choice)
-        keys = np.unique(next(iter(tie.keys.values())))
-        totals, tables = np.zeros(len(keys)), {}
-        for choice, table in tie.keys.items():
-            prices = tables[choice] = self.prices(choice, tie.checks)[0]
-            least, position = np.full(len(keys), 1e6), np.minimum(np.searchsorted(keys, table), len(keys) - 1)
-            np.minimum.at(least, position, np.where(keys[position] == table, prices, 1e6))
-            totals += least
-        key = keys[self.cheapest(totals)]
-        for choice, table in sorted(tie.keys.items()):
-            # Among equals the earliest leaves most room for those that must follow it.
-            prices = self.prices(choice, tie.checks)[0] + (table != key) * 1e6
-            self.settle(choice, int(prices.argmin()) if choice in self.unplaced else self.cheapest(prices))
+        prices = [self.prices(choice, block.checks)[0] for choice in block.starts]
+        indices = self.blocks.cheapest(block, [one + self.noise.random(len(one)) * _NOISE for one in prices])
+        for choice, index in zip(block.starts, indices, strict=True):
+            self.settle(choice, index)
+
+    def slack(self, precedence: Precedence) -> float:
+        before, after = (self.network.values[choice][self.indices[choice]] for choice in precedence[:2])
+        return float(after - before - precedence.gap) * self.random.uniform(0.5, 1)
+
+    def insert(self, choice: int) -> None:
+        """Gives a start its first value, along with those that it is tied or chained to."""
+
+        def remoteness(link: Precedence) -> float:
+            is_free = all(one in self.unplaced and one not in self.blocks.ties for one in link[:2])
+            return abs(link.after - link.before) if is_free else np.inf
+
+        self.move_block(self.blocks.ties.get(choice) or self.blocks.chain([choice], remoteness))
