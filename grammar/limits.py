@@ -1,5 +1,11 @@
 """The limits on input. Each is far above what real problems need, and `docs/limits.md` lists them."""
 
+from collections.abc import Callable
+from contextvars import ContextVar
+
+PULSE: ContextVar[Callable[[], None]] = ContextVar("PULSE", default=lambda: None)
+"""Called as loops are unrolled. An editor raises from it, to abandon a text that has changed since."""
+
 FILE_BYTES = 64_000_000
 UNPACKED_BYTES = 64_000_000
 CELLS = 2_000_000

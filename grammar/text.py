@@ -43,21 +43,27 @@ def read_source(path: Path, wanted_at: Span | None = None) -> Source:
 
 
 def decode(data: bytes, name: str) -> Source:
-    """Text in normal form, whatever the encoding. A code page that is not declared must look like Windows-1252."""
+    """Text in normal form, whatever the encoding."""
+    return Source(name, normalised(decode_verbatim(data, name)[0]))
+
+
+def decode_verbatim(data: bytes, name: str) -> tuple[str, str]:
+    """The text as it was saved, and its encoding. A code page that is not declared must look like Windows-1252."""
     for encoding in _marked_encodings(data):
         try:
             text = data.decode(encoding)
         except (UnicodeError, LookupError):
             continue
         if "\0" not in text:
-            return Source(name, normalised(text))
+            return text, encoding
     if b"\0" in data or data.startswith(tuple(mark for mark, _ in _MARKS[:2] + _MARKS[3:])):
         raise error("the file is not text in a known encoding", Span(Source(name)), "save it as UTF-8")
-    source = Source(name, normalised(data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")))
+    text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    source = Source(name, normalised(text))
     for pattern, cause in _MISREAD:
         if found := re.search(pattern, source.text):
             raise error(f"the encoding is ambiguous: {cause}", Span(source, *found.span()), "save the file as UTF-8")
-    return source
+    return text, "cp1252"
 
 
 def normalised(text: str) -> str:

@@ -4,6 +4,7 @@ from backends.base import SolverError
 from flattener.verify import Broken, Verdict
 from grammar.diagnostic import Diagnostic, InputError
 from utpdsl.api import BackendStatus, Flattened, Problem, backends, check, export, flatten, solve, verify
+from utpdsl.formatting import format_file
 from utpdsl.result import Result
 from utpdsl.solving.request import Progress
 
@@ -23,6 +24,7 @@ __all__ = [
     "check",
     "export",
     "flatten",
+    "format_file",
     "solve",
     "verify",
 ]

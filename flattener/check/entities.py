@@ -56,7 +56,7 @@ FIELDS: Mapping[str, Mapping[str, str]] = {
     "group": {"students": "students", "classes": "classes"},
 }
 """For each block, the kind of value that each of its fields takes."""
-_HOLDS = {"course": "part", "part": "class", "class": "session"}
+HOLDS = {"course": "part", "part": "class", "class": "session"}
 
 
 class _Declaration(NamedTuple):
@@ -76,7 +76,7 @@ class Entities:
 
     def collect(self, block: s.Block, outer: s.Block | None, owner: str | None) -> None:
         kind = block.kind
-        if (outer and _HOLDS.get(outer.kind) != kind) or (kind == "session" and not outer):
+        if (outer and HOLDS.get(outer.kind) != kind) or (kind == "session" and not outer):
             where = f"in a {outer.kind}" if outer else "outside a class"
             self.report.add(Diagnostic(f"a {kind} cannot be declared {where}", block.span, "is a } missing above?"))
             self.report.excused.update(name.text for name in block.names)

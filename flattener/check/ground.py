@@ -95,6 +95,7 @@ class Grounder:
         if not loops:
             yield scope, True
             return
+        limits.PULSE.get()()
         loop, span = loops[0], loops[0].span
         over = self.ground(loop.over, scope)
         if isinstance(over, Node) and over.type == "set":

@@ -1,0 +1,214 @@
+"""What can be written at the cursor: the keywords that the grammar takes there, and the names that make sense."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from lsprotocol import types as lsp
+from lsprotocol.types import CompletionItemKind as Kind
+
+from flattener.catalog import CATALOG
+from flattener.check.entities import FIELDS, HOLDS
+from flattener.check.functions import FUNCTIONS, SESSION_FUNCTIONS
+from flattener.check.ground import ENTITY_KINDS
+from flattener.horizon import DAY_NAMES
+from grammar.diagnostic import quote
+from grammar.mistakes import STATEMENTS
+from grammar.parser import KEYWORDS, UNITS
+from utpdsl.lsp import describe
+from utpdsl.lsp.analysis import Analysis
+from utpdsl.lsp.cursor import Cursor
+from utpdsl.lsp.document import Document
+
+_DAYS = tuple(day[:3] for day in DAY_NAMES)
+_WORDS = {
+    "flag": ("true", "false"),
+    "capacity": ("unlimited",),
+    **dict.fromkeys(("days", "weekdays", "from", "to"), _DAYS),
+}
+_LISTS = {"classes": "class", "services": "teacher", "chains": "room", **{f"{kind}s": kind for kind in ENTITY_KINDS}}
+
+
+class _Offer(NamedTuple):
+    label: str
+    kind: Kind
+    detail: str = ""
+    documentation: str = ""
+    suffix: str = ""
+
+
+def complete(analysis: Analysis, document: Document, offset: int) -> list[lsp.CompletionItem]:
+    """The analysis only supplies names, and may be of an earlier text."""
+    cursor = Cursor(document.source, offset)
+    if cursor.in_comment or cursor.word.text[:1].isdigit():
+        return []
+    offers = {offer.label + offer.suffix: offer for offer in _Offers(analysis, document, cursor).all()}
+    replaced, typed = document.range(cursor.word), cursor.word.text
+    return [
+        lsp.CompletionItem(
+            offer.label,
+            kind=offer.kind,
+            detail=offer.detail or None,
+            documentation=lsp.MarkupContent(lsp.MarkupKind.Markdown, offer.documentation)
+            if offer.documentation
+            else None,
+            sort_text=f"{rank:06}",
+            filter_text=_as_typed(offer.label, typed),
+            text_edit=lsp.TextEdit(replaced, offer.label + offer.suffix),
+        )
+        for rank, offer in enumerate(offers.values())
+        if offer.label.startswith("@") or not typed.startswith("@")
+    ]
+
+
+def _as_typed(label: str, typed: str) -> str:
+    """A name matches with or without its quotes."""
+    name = label.removeprefix("@").strip('"')
+    return "@" * label.startswith("@") + (f'"{name}"' if '"' in typed else name)
+
+
+def _keywords(words: Iterable[str]) -> Iterator[_Offer]:
+    return (_Offer(word, Kind.Keyword) for word in words)
+
+
+class _Offers:
+    def __init__(self, analysis: Analysis, document: Document, cursor: Cursor) -> None:
+        self.analysis, self.document, self.cursor = analysis, document, cursor
+        self.block = cursor.blocks[-1] if cursor.blocks else None
+
+    def all(self) -> Iterator[_Offer]:
+        cursor = self.cursor
+        if not cursor.statement:
+            yield from self.statements() if cursor.expected else ()
+        elif cursor.terminals == ["INCLUDE"]:
+            yield from self.files()
+        else:
+            yield from self.names() if "NAME" in cursor.expected or "LABEL" in cursor.expected else ()
+            yield from self.keywords()
+
+    def statements(self) -> Iterator[_Offer]:
+        if self.block in FIELDS:
+            for name, kind in FIELDS[self.block].items():
+                yield _Offer(name, Kind.Field, "field", describe.VALUES.get(kind, ""), ": ")
+            yield from _keywords([HOLDS[self.block]] if self.block in HOLDS else [])
+        elif self.block:
+            yield from _keywords(("constraint", "let", "for"))
+        else:
+            yield from (_Offer(word, Kind.Keyword, form) for word, form in STATEMENTS.items())
+            yield from _keywords(ENTITY_KINDS)
+
+    def files(self) -> Iterator[_Offer]:
+        here = Path(self.document.path)
+        typed = self.cursor.word.text.strip('"')
+        folder = typed[: typed.rfind("/") + 1]
+        for path in sorted((here.parent / folder).glob("*.utp")):
+            yield from [_Offer(quote(folder + path.name), Kind.File)] if path != here else []
+
+    def keywords(self) -> Iterator[_Offer]:
+        cursor = self.cursor
+        words = [word for word, terminal in KEYWORDS.items() if terminal in cursor.expected]
+        if cursor.terminals[0] == "NAME" or cursor.in_rule:
+            # Fields and parameters can hold arithmetic, but seldom do.
+            takes_week = self.value_kind() in ("from", "to")
+            words = [word for word in words if word not in ("if", "div", "mod") and (word != "week" or takes_week)]
+            yield from _keywords(UNITS if "UNIT" in cursor.expected and cursor.terminals[-1] == "INT" else ())
+        yield from _keywords(words)
+
+    def names(self) -> Iterator[_Offer]:
+        cursor, terminals = self.cursor, self.cursor.terminals
+        kinds = [cursor.text(index).lower() for index, terminal in enumerate(terminals) if terminal == "KIND"]
+        if terminals[0] == "KIND":
+            yield from self.labels(ENTITY_KINDS) if "LABEL" in cursor.expected else ()
+        elif cursor.in_rule and terminals[-1] in ("KIND", "_BAR"):
+            yield from self.entities("class" if kinds[-1] == "session" else kinds[-1], labelled=True)
+        elif cursor.in_rule and not cursor.predicate:
+            yield from self.predicates()
+        elif cursor.in_rule and not cursor.named and terminals[cursor.open_brackets[-1]] == "LSQB":
+            yield from _keywords(["last"])
+            yield from self.values()
+        elif cursor.in_rule or terminals[0] == "NAME":
+            yield from self.value() if cursor.named else ()
+            yield from self.parameters() if cursor.in_rule and terminals[-1] == "_COMMA" else ()
+        elif "INT" in cursor.expected:
+            yield from self.expression()
+
+    def predicates(self) -> Iterator[_Offer]:
+        yield from self.own_predicates()
+        for name in sorted(CATALOG):
+            yield _Offer(name, Kind.Function, describe.predicate_form(name), describe.predicate(name))
+
+    def own_predicates(self) -> Iterator[_Offer]:
+        for name, one in self.analysis.definitions.items():
+            yield _Offer(quote(name), Kind.Function, f"{name}({', '.join(p.text for p in one.parameters)})")
+
+    def parameters(self) -> Iterator[_Offer]:
+        predicate, found = self.cursor.predicate or "", {}
+        if predicate in self.analysis.definitions:
+            found = {one.text: "" for one in self.analysis.definitions[predicate].parameters[1:]}
+        elif predicate in CATALOG:
+            found = {one.name: describe.parameter(one) for one in CATALOG[predicate].parameters()}
+        for name in (name for name in found if name not in self.cursor.named):
+            yield _Offer(name, Kind.Property, "parameter", found[name], ": ")
+
+    def value_kind(self) -> str | tuple[str, ...]:
+        """The kind of value that the field or parameter takes, or its choices."""
+        name = self.cursor.named[-1].lower() if self.cursor.named else ""
+        if not self.cursor.in_rule:
+            return (
+                ("exclusive", "cumulative") if name == "resources" else FIELDS.get(self.block or "", {}).get(name, "")
+            )
+        parameters = CATALOG[self.cursor.predicate].parameters() if self.cursor.predicate in CATALOG else []
+        return next((one.choices or one.kind for one in parameters if one.name == name), "")
+
+    def value(self) -> Iterator[_Offer]:
+        kind = self.value_kind()
+        if isinstance(kind, tuple):
+            yield from (_Offer(choice, Kind.EnumMember) for choice in kind)
+        elif kind in _LISTS or kind in ENTITY_KINDS:
+            yield from self.entities(_LISTS.get(kind, kind), labelled=kind in _LISTS)
+        elif kind != "text":
+            yield from (_Offer(word, Kind.EnumMember) for word in _WORDS.get(kind, ()))
+            yield from self.values() if self.cursor.terminals[-1] != "_COMMA" or not self.cursor.in_rule else ()
+
+    def expression(self) -> Iterator[_Offer]:
+        yield from (_Offer(name, Kind.Variable) for name in self.cursor.local_names)
+        yield from self.values()
+        yield from self.own_predicates()
+        for name in (*FUNCTIONS, *(SESSION_FUNCTIONS if self.analysis.model.horizon else ())):
+            yield _Offer(name, Kind.Function, *describe.function(name))
+        yield from _keywords(("true", "false", *(["bool"] if self.cursor.terminals[0] == "VAR" else [])))
+        for kind in ENTITY_KINDS:
+            yield from self.entities(kind, labelled=True)
+
+    def values(self) -> Iterator[_Offer]:
+        for name in self.analysis.declared("value"):
+            yield _Offer(quote(name), Kind.Variable if name in self.analysis.model.variables else Kind.Constant)
+
+    def entities(self, kind: str, labelled: bool) -> Iterator[_Offer]:
+        names = dict.fromkeys([*self.analysis.declared(kind), *self.analysis.model.entities(kind)])
+        yield from (_Offer(quote(name), Kind.Class, kind) for name in names)
+        yield from self.labels([kind]) if labelled else ()
+
+    def labels(self, kinds: Iterable[str]) -> Iterator[_Offer]:
+        entities = (entity for kind in kinds for entity in self.analysis.model.entities(kind).values())
+        for label in dict.fromkeys(label for entity in entities for label in entity.labels):
+            yield _Offer(f"@{quote(label)}", Kind.EnumMember, "label")
+
+
+def signature(analysis: Analysis, document: Document, offset: int) -> lsp.SignatureHelp | None:
+    """The form of the innermost call that is being typed."""
+    cursor = Cursor(document.source, offset)
+    calls = (index - 1 for index in reversed(cursor.open_brackets) if cursor.terminals[index] == "_LPAR")
+    for name in (cursor.text(index) for index in calls if cursor.terminals[index] in ("NAME", "STRING")):
+        if one := analysis.definitions.get(name):
+            form, meaning = f"{name}({', '.join(p.text for p in one.parameters)})", ""
+        elif name in CATALOG and name == cursor.predicate:
+            form, meaning = describe.predicate_form(name), describe.predicate(name)
+        elif name in FUNCTIONS or name in SESSION_FUNCTIONS:
+            form, meaning = describe.function(name)
+        else:
+            continue
+        return lsp.SignatureHelp([lsp.SignatureInformation(form, lsp.MarkupContent(lsp.MarkupKind.Markdown, meaning))])
+    return None

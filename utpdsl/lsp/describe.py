@@ -1,0 +1,137 @@
+"""Markdown that says what a thing is, for hovers and completions."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+from flattener.catalog import CATALOG, Parameter
+from flattener.check.functions import FUNCTIONS, SESSION_FUNCTIONS
+from flattener.domain import Domain
+from flattener.model import Selector, Session
+from flattener.selectors import Pair
+from grammar import syntax as s
+from grammar.diagnostic import counted, listing
+from utpdsl.lsp.analysis import Analysis
+from utpdsl.lsp.symbols import Symbol
+
+_MOST_LINES = 15
+VALUES = {
+    "positive": "a number from 1",
+    "count": "a number",
+    "capacity": "a number, or `unlimited`",
+    "flag": "`true` or `false`",
+    "text": "a name, or text in double quotes",
+    "range": "a number or a range, such as `1..3`",
+    "ranges": "numbers or ranges, such as `2, 1..3`",
+    "duration": "a length, such as `1h20`, `50min` or `2 weeks`",
+    "durations": "a length or a range of them, such as `0min..2h`",
+    **dict.fromkeys(("from", "to"), "a time, such as `08:00`, `Tue 08:00`, `week 2 Tue 08:00` or `2027-03-15 08:00`"),
+    "times": "times of day, such as `08:00, 09:30`",
+    **dict.fromkeys(("days", "weekdays"), "days, such as `Mon..Wed, Fri`"),
+    "weeks": "weeks, such as `1..4, 6`",
+    "date": "a date, such as `2027-03-15`",
+    "dates": "dates or ranges of them, such as `2027-03-15..2027-03-19`",
+    **{kinds: f"{kinds}, by name or label" for kinds in ("rooms", "teachers", "courses", "classes", "students")},
+    **{kind: f"the name of a {kind}" for kind in s.KINDS},
+    "services": "teachers, each with the number of sessions to give if it is fixed: `Ada (2), @CS (1..3)`",
+    "chains": "rooms in the order in which they adjoin",
+}
+"""For each kind of value that a field or a parameter takes, what to write."""
+
+
+def escaped(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>&~|$#!:])", r"\\\1", text)
+
+
+def code(text: str) -> str:
+    lines = [line[:200] for line in text.split("\n")]
+    shown = "\n".join(lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "  ..."])
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", shown))])
+    return f"{fence}utp\n{shown}\n{fence}"
+
+
+def parameter(one: Parameter) -> str:
+    what = " or ".join(f"`{choice}`" for choice in one.choices) or VALUES.get(one.kind, one.kind)
+    return what + ("" if one.required else " (optional)")
+
+
+def predicate_form(name: str) -> str:
+    return f"{name}({', '.join(['selector', *(f'{one.name}:' for one in CATALOG[name].parameters())])})"
+
+
+def predicate(name: str) -> str:
+    parameters = "\n".join(f"- `{one.name}:` {parameter(one)}" for one in CATALOG[name].parameters())
+    return f"{inspect.getdoc(CATALOG[name])}\n\n{parameters}".rstrip()
+
+
+def function(name: str) -> tuple[str, str]:
+    """A built-in function's form and meaning."""
+    if name in FUNCTIONS:
+        return FUNCTIONS[name].form, FUNCTIONS[name].meaning
+    return f"{name}({'entity' if name == 'sessions' else 'session'})", SESSION_FUNCTIONS[name]
+
+
+def symbol(analysis: Analysis, one: Symbol) -> str | None:
+    if one.kind == "label":
+        return _label(analysis, one.name)
+    declarations = analysis.declarations(one)
+    if not declarations:
+        built_in = one.kind == "predicate" and one.name in CATALOG
+        return f"{code(predicate_form(one.name))}\n\n{predicate(one.name)}" if built_in else None
+    span = declarations[0].span
+    holders = (node for node in analysis.nodes_at(span.file, span.start) if isinstance(node, s.Statement | s.Loop))
+    declaration = [*holders][-1].span
+    indent = re.compile(rf"\n[ \t]{{0,{declaration.column - 1}}}")
+    return f"{code(indent.sub(chr(10), declaration.text))}\n\n{_facts(analysis, one)}".rstrip()
+
+
+def _facts(analysis: Analysis, one: Symbol) -> str:
+    model = analysis.model
+    if one.kind == "value" and one.name in model.variables:
+        return counted(model.variables[one.name].size, "variable")
+    if one.kind not in s.KINDS or one.name not in model.entities(one.kind):
+        return ""
+    selection = analysis.selection
+    sessions = {session for pair in selection.pairs(Selector(one.kind, (one.name,))) for session in pair.sessions}
+    size = counted(len(sessions), "session")
+    if one.kind in ("room", "teacher"):
+        return f"May have {size}."
+    if one.kind == "class":
+        heads = counted(selection.model.heads(one.name), "student")
+        return f"{size} of part {escaped(model.classes[one.name].part)}, for {heads}."
+    return f"{size} in {counted(len({session.class_ for session in sessions}), 'class')}."
+
+
+def _label(analysis: Analysis, label: str) -> str | None:
+    lines = []
+    for kind in (kind for kind in s.KINDS if kind != "session"):
+        if names := [name for name, one in analysis.model.entities(kind).items() if label in one.labels]:
+            lines.append(f"**@{escaped(label)}** is on {counted(len(names), kind)}: {escaped(listing(names, 12))}")
+    return "\n\n".join(lines) or None
+
+
+def picks(pairs: Sequence[Pair]) -> str:
+    """The sessions of a selector, with a line for each of its lists."""
+    total = len({session for pair in pairs for session in pair.sessions})
+    if not total:
+        return "**Picks no session.**"
+    lines = [f"**Picks {counted(total, 'session')}, in {counted(len(pairs), 'list')}**\n"]
+    for pair in pairs[:_MOST_LINES]:
+        owner = "" if pair.kind in (None, "class", "session") else f"{pair.kind} {pair.entity}: "
+        lines.append(f"- {escaped(owner + _by_class(pair.sessions))}")
+    if len(pairs) > _MOST_LINES:
+        lines.append(f"- and {len(pairs) - _MOST_LINES:,} more")
+    if pairs[0].conditional:
+        lines.append(f"\nOf these, only those that the {pairs[0].kind} ends up with are bound.")
+    return "\n".join(lines)
+
+
+def _by_class(sessions: Sequence[Session]) -> str:
+    def ranks(found: Domain) -> str:
+        return ", ".join(str(low) if low == high else f"{low}..{high}" for low, high in found.intervals)
+
+    classes = groupby(sessions, key=lambda session: session.class_)
+    return listing((f"{name} [{ranks(Domain.of(one.rank for one in its))}]" for name, its in classes), 10)

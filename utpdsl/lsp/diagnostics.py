@@ -1,0 +1,47 @@
+"""The compiler's errors and warnings as an editor shows them, with their quick fixes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from lsprotocol import types as lsp
+
+from grammar import syntax as s
+from grammar.diagnostic import Diagnostic, Span
+from utpdsl.lsp.analysis import Analysis
+from utpdsl.lsp.document import Document
+
+_SEVERITIES = {"error": lsp.DiagnosticSeverity.Error, "warning": lsp.DiagnosticSeverity.Warning}
+
+
+def diagnostics(analyses: Iterable[Analysis]) -> dict[Document, list[lsp.Diagnostic]]:
+    """For every file of these programs. What two of them find in a file that they share is said once."""
+    found: dict[Document, dict[Diagnostic, lsp.Diagnostic]] = {}
+    for analysis in analyses:
+        for document in analysis.documents.values():
+            found.setdefault(document, {}).update(_shown(analysis, document))
+    return {document: list(shown.values()) for document, shown in found.items()}
+
+
+def quick_fixes(analysis: Analysis, document: Document, within: lsp.Range) -> Iterator[lsp.CodeAction]:
+    for diagnostic, shown in _shown(analysis, document):
+        if diagnostic.fix is not None and shown.range.start <= within.end and within.start <= shown.range.end:
+            yield lsp.CodeAction(
+                f"Change to {diagnostic.fix}",
+                lsp.CodeActionKind.QuickFix,
+                diagnostics=[shown],
+                is_preferred=True,
+                edit=lsp.WorkspaceEdit({document.uri: [lsp.TextEdit(shown.range, diagnostic.fix)]}),
+            )
+
+
+def _shown(analysis: Analysis, document: Document) -> Iterator[tuple[Diagnostic, lsp.Diagnostic]]:
+    # A parameter without a default is no mistake: its value comes with the command.
+    open_parameters = {one.name.span for one in analysis.statements if isinstance(one, s.Param) and not one.value}
+    for one in analysis.diagnostics:
+        span = one.span if one.span.file in analysis.documents else Span(analysis.model.span.source)
+        if span.file == document.path:
+            is_note = span in open_parameters and one.message.endswith("has no value")
+            severity = lsp.DiagnosticSeverity.Information if is_note else _SEVERITIES[one.severity]
+            message = f"{one.message}\n{one.hint}".rstrip()
+            yield one, lsp.Diagnostic(document.range(span), message, severity, source="utp")

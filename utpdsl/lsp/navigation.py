@@ -1,0 +1,117 @@
+"""Definitions, references, renaming and the outline."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from unicodedata import normalize
+
+from lsprotocol import types as lsp
+from lsprotocol.types import SymbolKind
+
+from grammar import syntax as s
+from grammar.diagnostic import Span, error, quote
+from grammar.lexer import unquote
+from utpdsl.formats.program import included_path
+from utpdsl.lsp.analysis import Analysis
+from utpdsl.lsp.document import Document
+from utpdsl.lsp.project import Project
+from utpdsl.lsp.symbols import Occurrence, Symbol
+
+_BLOCKS = {"timetable": SymbolKind.Namespace, "course": SymbolKind.Module, "part": SymbolKind.Struct}
+
+
+def definitions(analysis: Analysis, document: Document, offset: int) -> list[lsp.Location]:
+    for node in analysis.nodes_at(document.path, offset):
+        if isinstance(node, s.Include) and (other := analysis.documents.get(os.path.realpath(included_path(node)))):
+            return [other.location(Span(other.source))]
+    here = analysis.occurrence_at(document.path, offset)
+    spans = [one.span for one in analysis.declarations(here.symbol)] if here else []
+    return [analysis.documents[span.file].location(span) for span in spans]
+
+
+def occurrences(analyses: Iterable[Analysis], symbol: Symbol) -> dict[Occurrence, Document]:
+    return {one: analysis.documents[one.span.file] for analysis in analyses for one in analysis.symbols.get(symbol, ())}
+
+
+def renamable(analysis: Analysis, document: Document, offset: int) -> Occurrence:
+    here = analysis.occurrence_at(document.path, offset)
+    if here is None or not analysis.declarations(here.symbol):
+        raise error("only a name that the model declares can be renamed")
+    return here
+
+
+def rename(project: Project, analyses: dict[str, Analysis], symbol: Symbol, typed: str) -> lsp.WorkspaceEdit:
+    """`analyses` are by root. Refuses a name that would change what any of the programs means."""
+    name = normalize("NFC", typed.strip())
+    name = name.removeprefix("@") if symbol.kind == "label" else name
+    name = unquote(name) if re.fullmatch('".*"', name) else name
+    if not name or not name.isprintable():
+        raise error("a name is one line of text")
+    for analysis in analyses.values():
+        for broken in (one for one in _everywhere(analysis.statements) if isinstance(one, s.Broken)):
+            if symbol.name in broken.names:
+                raise error(f"mend the syntax error at line {broken.span.line} first: it mentions {symbol.name}")
+    edits: dict[Document, list[lsp.TextEdit]] = defaultdict(list)
+    for one, document in occurrences(analyses.values(), symbol).items():
+        written = "@" * (symbol.kind == "label") + quote(name + one.suffix)
+        edits[document].append(lsp.TextEdit(document.range(one.span), written))
+    renamed = Project([*project.opened.values(), *map(_edited, edits, edits.values())], project.known, project.codec)
+    if any(_meaning(before) != _meaning(Analysis(renamed, root)) for root, before in analyses.items()):
+        raise error(f"{quote(name)} cannot be used: it already has a meaning there")
+    return lsp.WorkspaceEdit({document.uri: its for document, its in edits.items()})
+
+
+def _edited(document: Document, edits: Sequence[lsp.TextEdit]) -> Document:
+    text = document.source.text
+    for edit in sorted(edits, key=lambda one: one.range.start, reverse=True):
+        text = text[: document.offset(edit.range.start)] + edit.new_text + text[document.offset(edit.range.end) :]
+    return replace(document, text=text)
+
+
+def _meaning(analysis: Analysis) -> tuple[list[int], int]:
+    """Which names stand for the same thing, whatever they are called; and the number of errors."""
+    numbers = {symbol: number for number, symbol in enumerate(analysis.symbols)}
+    errors = sum(one.severity == "error" for one in analysis.diagnostics)
+    return [numbers[one.symbol] for one in analysis.occurrences], errors
+
+
+def _everywhere(statements: Iterable[s.Statement]) -> Iterator[s.Statement]:
+    for statement in statements:
+        yield statement
+        yield from _everywhere(statement.body) if isinstance(statement, s.Block | s.For) else ()
+
+
+def outline(document: Document, statements: Iterable[s.Statement]) -> Iterator[lsp.DocumentSymbol]:
+    for one in statements:
+        inside = list(outline(document, one.body)) if isinstance(one, s.Block | s.For) else []
+        for name, kind, detail in _entries(one):
+            label = name.text.strip() or detail
+            yield lsp.DocumentSymbol(
+                label, kind, document.range(one.span), document.range(name.span), detail, children=inside
+            )
+
+
+def _entries(one: s.Statement) -> list[tuple[s.Name, SymbolKind, str]]:
+    match one:
+        case s.Block():
+            return [(name, _BLOCKS.get(one.kind, SymbolKind.Class), one.kind) for name in one.names]
+        case s.Rule():
+            return [(one.name, SymbolKind.Event, f"{'prefer' if one.weight else 'rule'} {one.predicate.text}")]
+        case s.Param() | s.Let():
+            return [(one.name, SymbolKind.Constant, type(one).__name__.lower())]
+        case s.Var():
+            return [(one.name, SymbolKind.Variable, "var")]
+        case s.Definition():
+            return [(one.name, SymbolKind.Function, "predicate")]
+        case s.Constraint(name=s.Name() as name):
+            return [(name, SymbolKind.Event, "constraint")]
+        case s.Objective():
+            return [(s.Name(one.span, "maximize" if one.maximize else "minimize"), SymbolKind.Operator, "objective")]
+        case s.For():
+            names = ", ".join(loop.name.text for loop in one.loops)
+            return [(s.Name(one.loops[0].span, f"for {names}"), SymbolKind.Array, "")]
+    return []

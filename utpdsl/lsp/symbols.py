@@ -1,0 +1,107 @@
+"""Which names in a program stand for the same thing. The checker knows the global ones; scopes are followed here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from flattener.check.report import Use
+from flattener.model import Model
+from grammar import syntax as s
+from grammar.diagnostic import Span
+
+
+class Symbol(NamedTuple):
+    """`kind` is that of a Use, or `local` for a name that is `bound` by a loop or a predicate."""
+
+    kind: str
+    name: str
+    bound: Span | None = None
+
+
+class Occurrence(NamedTuple):
+    """`suffix` is the `#3` of `"Year1#3"`, a member of the student Year1."""
+
+    span: Span
+    symbol: Symbol
+    declares: bool = False
+    suffix: str = ""
+
+
+def occurrences(
+    uses: Iterable[Use], statements: Sequence[s.Statement], definitions: Mapping[str, s.Definition], model: Model
+) -> Iterable[Occurrence]:
+    found: dict[Span, Occurrence] = {}
+    for span, kind, written, declares in uses:
+        name = model.members[written].name if kind == "student" and written in model.members else written
+        found[span] = Occurrence(span, Symbol(kind, name), declares, written.removeprefix(name))
+    values = {one.name.text: Symbol("value", one.name.text) for one in statements if isinstance(one, _Value)}
+    scopes = _Scopes(found, definitions, values)
+    for statement in statements:
+        scopes.visit(statement, {})
+    return found.values()
+
+
+_Value = s.Param | s.Let | s.Var
+_Scope = Mapping[str, Symbol]
+
+
+class _Scopes:
+    def __init__(self, found: dict[Span, Occurrence], definitions: Mapping[str, s.Definition], values: _Scope) -> None:
+        self.found, self.definitions, self.values = found, definitions, values
+
+    def bind(self, name: s.Name, scope: _Scope) -> _Scope:
+        symbol = Symbol("local", name.text, name.span)
+        self.found[name.span] = Occurrence(name.span, symbol, declares=True)
+        return {**scope, name.text: symbol}
+
+    def loops(self, loops: Iterable[s.Loop], scope: _Scope) -> _Scope:
+        # The checker notes the values that a field uses, but not those in a comprehension there.
+        scope = scope or self.values
+        for loop in loops:
+            self.visit(loop.over, scope)
+            scope = self.bind(loop.name, scope)
+            if loop.condition:
+                self.visit(loop.condition, scope)
+        return scope
+
+    def arguments(self, predicate: str, arguments: Iterable[s.Node]) -> None:
+        """In `nights: 3`, the name is that of the predicate's parameter."""
+        parameters = self.definitions[predicate].parameters if predicate in self.definitions else ()
+        for name in (one.name for one in arguments if isinstance(one, s.Field)):
+            for parameter in (one for one in parameters if one.text == name.text):
+                self.found[name.span] = Occurrence(name.span, Symbol("local", name.text, parameter.span))
+
+    def visit(self, node: s.Node, scope: _Scope) -> None:
+        inner: Iterable[s.Node] = ()
+        match node:
+            case s.Name():
+                if node.text in scope:
+                    self.found[node.span] = Occurrence(node.span, scope[node.text])
+            case s.Field():
+                inner = node.values
+            case s.Call():
+                self.arguments(node.function.text, node.arguments)
+                inner = node.arguments
+            case s.Rule():
+                self.arguments(node.predicate.text, node.parameters)
+                inner = s.children(node)
+            case s.Comprehension():
+                inner, scope = [node.element], self.loops(node.loops, scope)
+            case s.For():
+                scope = self.loops(node.loops, scope)
+                for statement in node.body:
+                    self.visit(statement, scope)
+                    scope = self.bind(statement.name, scope) if isinstance(statement, s.Let) else scope
+            case s.Definition():
+                inner = [node.body]
+                for parameter in node.parameters:
+                    scope = self.bind(parameter, scope)
+            case s.Let():
+                inner = [node.value]
+            case s.Constraint():
+                inner = [node.condition]
+            case _:
+                inner = s.children(node)
+        for child in inner:
+            self.visit(child, scope)
