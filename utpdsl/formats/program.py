@@ -28,14 +28,18 @@ def read_program(
     opener: Opener = read_source,
     parser: Callable[[Source], Parsed] = parse,
 ) -> Checked:
-    includes = Includes(opener, {os.path.realpath(source.name)})
+    includes = Includes(opener, parser, {os.path.realpath(source.name)})
     return includes.check(list(includes.expand(source, 0)), Span(source), parameters)
 
 
 def read_tables(path: Path) -> Checked:
     """A workbook, CSV or YAML file that stands alone."""
-    includes = Includes(read_source, {os.path.realpath(path)})
+    includes = Includes(read_source, parse, {os.path.realpath(path)})
     return includes.check(list(includes.records(path, None)), Span(Source(str(path))), None)
+
+
+def included_path(statement: s.Include) -> Path:
+    return Path(statement.span.file).parent / statement.path.text.replace("\\", "/")
 
 
 class Includes:
