@@ -13,7 +13,7 @@ ROUNDS = int(os.environ.get("UTP_ROUNDS", 1))
 # Back end, options, and one in how many of the models it takes: slow starters take fewer.
 TARGETS = [
     ("cpsat", {}, 1),
-    ("minizinc", {}, 5),
+    ("minizinc", {}, 8),
 ]
 
 
