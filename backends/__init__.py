@@ -70,7 +70,9 @@ BACKENDS = {
             "swipl",
             install=_APT.format("swi-prolog-nox", "https://www.swi-prolog.org"),
         ),
-        Backend("cnf", "DIMACS CNF; CaDiCaL by default", ".cnf", has_solvers=True),
+        Backend(
+            "cnf", "DIMACS CNF; CaDiCaL by default", ".cnf", encodings=("direct", "log", "order"), has_solvers=True
+        ),
         Backend(
             "pb",
             "pseudo-Boolean constraints in OPB; Exact by default",
