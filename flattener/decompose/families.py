@@ -129,13 +129,12 @@ def _families(facts: _Facts, edges: dict[int, tuple[int, int]]) -> Iterator[tupl
         if first in taken or second in taken:
             continue
         family = [first, second]
-        for other in sorted({*between[first], *between[second]} - taken - {first, second}):
-            if all(one in between[other] or facts.may_share(one, other) <= 1 for one in family):
-                family.append(other)
-        # A set that is tied to neither of the first two may still be tied to the others.
-        for other in sorted({near for one in family for near in between[one]} - taken - set(family)):
-            if all(one in between[other] or facts.may_share(one, other) <= 1 for one in family):
-                family.append(other)
+        seen = {first, second}
+        for joined in family:
+            for other in sorted(between[joined].keys() - seen - taken):
+                seen.add(other)
+                if all(one in between[other] or facts.may_share(one, other) <= 1 for one in family):
+                    family.append(other)
         taken.update(family)
         indices = sorted(index for one, other in combinations(family, 2) for index in between[one].get(other, ()))
         if len(indices) >= len(family):
@@ -166,9 +165,7 @@ def _pairs_meet_once(b: Builder, blocks: Sequence[_Block], spare: dict[int, int]
         if sure is not None:
             yield from (b.clause([~p, ~q]) for number, both in by_block.items() if number != sure for p, q in both)
         elif len(by_block) > 1 or must_meet:
-            meetings = []
-            for number, both in by_block.items():
-                meetings.append(_meeting(b, blocks[number], x, y, both))
+            meetings = [_meeting(b, blocks[number], x, y, both) for number, both in by_block.items()]
             yield b.linear(total(meetings), Domain.between(int(must_meet), 1))
 
 
