@@ -83,7 +83,14 @@ BACKENDS = {
             has_solvers=True,
         ),
         Backend("propagate", "propagation on sets, with a trace"),
-        Backend("csp", "a binary CSP in XCSP3, through the pigeon-hole normal form", ".xml"),
+        Backend(
+            "csp",
+            "a binary CSP in XCSP3, through the pigeon-hole normal form",
+            ".xml",
+            encodings=("phnf", "dual", "hidden", "literal", "extended-literal", "non-binary"),
+            settings=("bound", "variant", "consistency", "form"),
+            has_solvers=True,
+        ),
     )
 }
 

@@ -24,7 +24,9 @@ def solve(translation: Translation, options: Options) -> Events:
     if objective is not None:
         coefficients, constant = gathered(objective)
         solver.setObjective(_named(coefficients), True, constant)
-    solver.setSolutionHints([(str(abs(one)), int(one > 0)) for one in _hinted(translation, options) if abs(one) != TRUE])
+    solver.setSolutionHints(
+        [(str(abs(one)), int(one > 0)) for one in _hinted(translation, options) if abs(one) != TRUE]
+    )
     booleans = [boolean for integer in translation.integers[: translation.size] for boolean in integer.booleans]
     names = list(map(str, booleans))
     while (state := solver.runOnce()) != "UNSAT":
@@ -48,7 +50,9 @@ def _named(coefficients: dict[int, int]) -> list[tuple[int, str]]:
 
 
 def _add(solver: Any, constraint: Constraint) -> None:
-    solver.addConstraint(_named(constraint.coefficients), True, constraint.degree, constraint.exactly, constraint.degree)
+    solver.addConstraint(
+        _named(constraint.coefficients), True, constraint.degree, constraint.exactly, constraint.degree
+    )
 
 
 def _hinted(translation: Translation, options: Options) -> Iterable[int]:

@@ -21,7 +21,9 @@ def command_of(solver: str) -> list[str]:
     """The words to which the name of the OPB file is added."""
     if solver.lower() == "sat4j":
         if not SAT4J.exists() or which("java") is None:
-            raise SolverError(f"sat4j needs java and {SAT4J}; install them with `apt install sat4j default-jre-headless`")
+            raise SolverError(
+                f"sat4j needs java and {SAT4J}; install them with `apt install sat4j default-jre-headless`"
+            )
         return ["java", "-jar", str(SAT4J), "CuttingPlanes"]
     try:
         words = [solver] if which(solver) else shlex.split(solver)
