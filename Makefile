@@ -1,0 +1,58 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+LOCK := requirements-dev.txt
+
+# Tests and the extension find `utp` on the PATH.
+IN_VENV := PATH="$(BIN):$$PATH"
+
+.PHONY: demo test lint pytest programs bench lock vsix test-extension test-vscode clean
+.NOTPARALLEL:
+
+demo: $(VENV)/.runtime  ## install, then flatten and solve the example department
+	mkdir -p build
+	$(IN_VENV) utp flatten examples/department.utp --backend minizinc -o build/department.mzn
+	$(IN_VENV) utp solve examples/department.utp --time-limit 60 -o build/department.html -o build/department.json
+
+test: lint pytest  ## everything that must hold of the Python code
+
+lint: $(VENV)/.development
+	$(IN_VENV) ruff check .
+	$(IN_VENV) ruff format --check .
+	$(IN_VENV) mypy
+	$(IN_VENV) lint-imports
+
+pytest: $(VENV)/.development programs
+	$(IN_VENV) pytest --numprocesses auto --dist worksteal
+
+programs:  ## install the outside solvers and the browser, where apt can
+	sh .ci/install-programs
+
+bench: $(VENV)/.development programs  ## print the tables of docs/benchmarks.md
+	$(IN_VENV) python -m benchmarks
+
+lock: | $(VENV)/.development  ## pin the dependencies anew after a change to pyproject.toml; UPGRADE=1 takes the latest
+	$(IN_VENV) uv pip compile --quiet pyproject.toml --all-extras --group dev --universal --python-version 3.11 \
+		--no-annotate --custom-compile-command "make lock" $(if $(UPGRADE),--upgrade) --output-file $(LOCK)
+
+vsix:  ## package the VS Code extension
+	$(MAKE) -C vscode-extension $@
+
+test-extension test-vscode: $(VENV)/.development
+	$(IN_VENV) $(MAKE) -C vscode-extension $@
+
+clean:
+	rm -rf build dist .mypy_cache .ruff_cache .pytest_cache .import_linter_cache .hypothesis
+
+$(VENV)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("utp needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.runtime: pyproject.toml $(LOCK) | $(VENV)/bin/pip
+	$(IN_VENV) python -m pip install --quiet --constraint $(LOCK) --editable .
+	touch $@
+
+$(VENV)/.development: pyproject.toml $(LOCK) | $(VENV)/bin/pip
+	$(IN_VENV) python -m pip install --quiet --no-deps --requirement $(LOCK)
+	$(IN_VENV) python -m pip install --quiet --no-deps --editable .
+	touch $@ $(VENV)/.runtime
