@@ -16,6 +16,7 @@ from flattener import core as c
 from flattener.affine import bounds
 from flattener.core import Core, Lit, Ref, Task, Terms
 from flattener.decompose import PRIMITIVES, SET_PRIMITIVES, decompose
+from flattener.decompose.families import pack_families
 from flattener.domain import BOOLEAN, Domain
 from flattener.primitives import digit, digits
 
@@ -32,7 +33,7 @@ class Translation:
     """Variable i of the Core is variable i of `proto`."""
 
     def __init__(self, core: Core) -> None:
-        core = decompose(core, NATIVE)
+        core = decompose(pack_families(core), NATIVE)
         require_within(core, LIMIT, "cpsat")
         self.proto: Any = cp_model_helper.CpModelProto()
         self.domains: list[Domain] = []
