@@ -4,6 +4,7 @@ from backends.base import SolverError
 from flattener.verify import Broken, Verdict
 from grammar.diagnostic import Diagnostic, InputError
 from utpdsl.api import BackendStatus, Flattened, Problem, backends, check, export, flatten, solve, verify
+from utpdsl.conversion import convert, init
 from utpdsl.formatting import format_file
 from utpdsl.result import Result
 from utpdsl.solving.request import Progress
@@ -22,9 +23,11 @@ __all__ = [
     "Verdict",
     "backends",
     "check",
+    "convert",
     "export",
     "flatten",
     "format_file",
+    "init",
     "solve",
     "verify",
 ]

@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 import utpdsl
-from utpdsl.cli import authoring, console, export, problems
+from utpdsl.cli import authoring, console, conversion, export, problems
 
 app = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -19,6 +19,8 @@ for command in (
     problems.solve,
     problems.verify,
     export.export,
+    conversion.convert,
+    conversion.init,
     authoring.fmt,
     authoring.lsp,
     problems.backends,

@@ -12,6 +12,7 @@ from flattener.model import Model
 from grammar.diagnostic import Diagnostic, InputError, Source, error
 from grammar.syntax import Expression, Name
 from grammar.text import read_source
+from utpdsl.formats import tables
 from utpdsl.formats.dimacs import looks_like_dimacs, read_dimacs
 from utpdsl.formats.parameters import read_parameters
 
@@ -20,7 +21,7 @@ def read_model(
     path: Path, parameters: Mapping[str, object] | None = None, data: Path | None = None, resources: str | None = None
 ) -> Model:
     """The model with its warnings, or an InputError with every diagnostic."""
-    model, diagnostics, _ = _read(read_source(path), read_parameters(parameters or {}, data))
+    model, diagnostics, _ = _read(path, read_parameters(parameters or {}, data))
     diagnostics.sort(key=_in_order)
     if any(one.severity == "error" for one in diagnostics):
         raise InputError(*diagnostics)
@@ -36,8 +37,13 @@ def _in_order(diagnostic: Diagnostic) -> tuple[bool, str, int]:
     return diagnostic.severity == "error", diagnostic.span.file, diagnostic.span.start
 
 
-def _read(source: Source, parameters: Mapping[Name, Expression]) -> Checked:
-    suffix = Path(source.name).suffix.lower()
+def _read(path: Path, parameters: Mapping[Name, Expression]) -> Checked:
+    if (suffix := path.suffix.lower()) in tables.SUFFIXES:
+        from utpdsl.formats.program import read_tables
+
+        _takes_none(parameters)
+        return read_tables(path)
+    source = read_source(path)
     if suffix == ".xml" or (suffix != ".utp" and source.text.lstrip().startswith("<")):
         _takes_none(parameters)
         return _read_xml(source)

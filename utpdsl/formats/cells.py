@@ -104,6 +104,6 @@ class Cell(NamedTuple):
         if len(found := self.dates()) > 1:
             hint = f"write {' or '.join(map(str, sorted(found)))}"
             raise error(f'"{self.text}" is ambiguous: the day or the month may come first', self.span, hint)
-        if not found:
+        if not found or not 1900 < min(found).year < 3000:
             raise self.expected("a date", "dates are year-month-day, as in 2027-03-15")
         return found.pop()

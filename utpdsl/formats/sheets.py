@@ -24,7 +24,6 @@ from grammar.diagnostic import Source, Span, error
 from grammar.text import decode, read_bytes
 from utpdsl.formats.cells import Cell, guard, unguard
 
-SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 _HEADER_WITHIN = 30
 """How many rows of titles and remarks may stand above the header."""
 Columns: TypeAlias = Mapping[str, Collection[str]]
@@ -55,7 +54,7 @@ def _letters(column: int) -> str:
 
 
 class Table(NamedTuple):
-    """`header` has the columns that are there, `others` the headings that are not known.
+    """`header` has the columns that are there, `others` the headings, perhaps empty, of the rest.
 
     Each row has a cell for every column that was asked for, empty if need be.
     """
@@ -97,7 +96,8 @@ class Sheet(NamedTuple):
             repeats_header = len(places) > 1 and all(cells[key].text == headings[places[key]].text for key in places)
             if any(cell.text for cell in cells.values()) and not repeats_header:
                 rows.append(cells)
-        others = [cell for cell, key in zip(headings, keys, strict=True) if cell.text and not key]
+        used = {place for row in self.rows[at:] for place, cell in enumerate(row) if cell.text}
+        others = [cell for place, cell in enumerate(headings) if place in used and not keys[place]]
         return Table({key: headings[place] for key, place in places.items()}, others, rows)
 
 

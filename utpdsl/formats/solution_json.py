@@ -13,7 +13,7 @@ from flattener.solution import Cells, Placement, Solution
 from flattener.terms import Declared
 from flattener.verify import Broken, Verdict
 from grammar.diagnostic import InputError, Source, Span, error, listing, unknown
-from utpdsl.result import Result
+from utpdsl.result import Cause, Result
 
 FORMAT = 1
 
@@ -39,6 +39,12 @@ def result_to_json(result: Result) -> dict[str, Any]:
         data["solutions"] = every if model.classes else [one.get("values", {}) for one in every]
     if result._verdict:
         data |= {key: value for key, value in verdict_to_json(result._verdict).items() if value != []}
+    if result.conflict:
+        data |= {"conflict": list(map(_cause_to_json, result.conflict)), "minimal": result.minimal}
+    if result.conflicts:
+        data["conflicts"] = [{"conflict": list(map(_cause_to_json, causes))} for causes in result.conflicts]
+    if result.changes is not None:
+        data["changes"] = list(result.changes)
     extras = {"bound": result.bound, "notes": list(result.notes) or None, "stats": dict(result.stats) or None}
     return data | {key: value for key, value in extras.items() if value is not None}
 
@@ -50,6 +56,12 @@ def verdict_to_json(verdict: Verdict) -> dict[str, Any]:
         "costs": verdict.costs or None,
     }
     return {key: value for key, value in data.items() if value is not None}
+
+
+def _cause_to_json(one: Cause) -> dict[str, Any]:
+    data = {"rule": one.rule, "file": one.file, "line": one.line, "message": one.message, "hint": one.hint}
+    concerned = {"classes": one.classes, "rooms": one.rooms, "teachers": one.teachers}
+    return data | {key: list(names) for key, names in concerned.items() if names}
 
 
 def _broken_to_json(one: Broken) -> dict[str, Any]:
@@ -101,6 +113,11 @@ def read_solution_json(model: Model, source: Source, lenient: bool = False) -> S
         ) from None
     except (RecursionError, ValueError):
         raise error("this JSON is nested too deep, or has too long a number", Span(source)) from None
+    return solution_from_data(model, data, source, lenient)
+
+
+def solution_from_data(model: Model, data: object, source: Source, lenient: bool) -> Solution:
+    """`data` is shaped like the JSON; errors point at the names in `source`."""
     return _Reader(model, source, lenient).solution(data)
 
 

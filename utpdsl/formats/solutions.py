@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 from flattener.model import Model
@@ -35,8 +37,17 @@ def _read_json(model: Model, path: Path, lenient: bool) -> Solution:
     return read_solution_json(model, read_source(path), lenient)
 
 
+def _xml() -> ModuleType:
+    return import_module("utpdsl.formats.utp_xml.solution")  # lxml waits until it is needed
+
+
 FORMATS = {
     ".json": Format(lambda result: dumps(result.to_json()), _read_json),
+    ".xml": Format(
+        lambda result: _xml().write_solution_xml(result),
+        lambda model, path, lenient: _xml().read_solution_xml(model, path, lenient),
+        lambda model: _xml().check_timetable(model),
+    ),
     ".txt": Format(lambda result: describe(result, PAGE_WIDTH) + "\n", narrows=True),
     ".html": Format(write_page, narrows=True),
     ".ics": Format(write_ics, check=check_calendar, narrows=True),

@@ -11,12 +11,17 @@ from grammar.diagnostic import Source, Span, error
 Element = etree._Element
 
 
-def parse_xml(source: Source) -> Element:
+def parse_xml(source: Source, keep_instructions: bool = False) -> Element:
     """The root element, with namespaces dropped from every tag."""
     if entity := re.search(r"<!ENTITY", re.sub(r"(?s)<!--.*?-->", lambda comment: " " * len(comment[0]), source.text)):
         raise error("XML entities are not expanded", Span(source, *entity.span()), "write the text in their place")
     parser = etree.XMLParser(
-        encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
+        encoding="utf-8",
+        resolve_entities=False,
+        load_dtd=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=not keep_instructions,
     )
     # The text is already decoded, so its declaration no longer applies; blank lines may come before it.
     text = re.sub(r"\A\s*<\?xml[^>]*\?>", lambda declaration: re.sub(r"[^\n]", " ", declaration[0]), source.text)

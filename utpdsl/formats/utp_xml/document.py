@@ -14,6 +14,9 @@ from grammar.diagnostic import Diagnostic, InputError, Source, Span, error, warn
 from grammar.syntax import Name
 from utpdsl.formats.xml import Element, span_of
 
+NO_LIMIT = 999_999_999
+"""Stands for a capacity or a maximum that is not given, as the schema requires one."""
+
 
 def commas(text: str | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(word for piece in (text or "").split(",") if (word := piece.strip())))

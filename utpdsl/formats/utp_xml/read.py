@@ -15,7 +15,9 @@ from flattener.domain import Domain
 from flattener.horizon import Horizon
 from flattener.model import UNBOUNDED, Bounds, Model
 from grammar.diagnostic import Source, error
-from utpdsl.formats.utp_xml.document import Document, commas
+from utpdsl.formats.cells import Cell
+from utpdsl.formats.utp_xml.document import NO_LIMIT, Document, commas
+from utpdsl.formats.utp_xml.notes import read_with_notes
 from utpdsl.formats.utp_xml.rules import read_rules
 from utpdsl.formats.xml import Element
 
@@ -24,7 +26,7 @@ _ROOM_USES = {"none": Bounds(0, 0), "single": Bounds(1, 1), "multiple": Bounds(1
 
 
 def read_utp_xml(source: Source, root: Element) -> Checked:
-    reader = _Reader(source)
+    reader, root = _Reader(source), read_with_notes(source, root)
     model = reader.entities(root)
     if not reader.report.failures and not reader.report.diagnostics:
         check_counts(model)
@@ -56,11 +58,13 @@ class _Reader(Document):
         time = self.horizon(root)
         rooms = self.declared("room", root.iterfind("rooms/room"), self.room)
         people = [*root.iterfind("teachers/teacher"), *root.iterfind("lecturers/lecturer")]
-        teachers = self.declared("teacher", people, lambda e: m.Teacher(**self.common(e)))
+        teachers = self.declared("teacher", people, lambda e: m.Teacher(**self.common(e), shared=_is_set(e, "shared")))
         courses = self.declared("course", root.iterfind("courses/course"), lambda e: m.Course(**self.common(e)))
         model = Model(self.span(root), time, rooms, teachers, courses)
         parts = self.declared("part", root.iterfind("courses/course/part"), lambda e: self.part(model, e))
         elements = root.findall("courses/course/part/classes/class")
+        if all(element.get("order", "").isdecimal() for element in elements):
+            elements.sort(key=lambda element: self.integer(element, "order"))
         names = {element.get("id", "").strip() for element in elements}
         classes = self.declared("class", elements, lambda e: self.class_(e, names))
         students = self.declared("student", root.iterfind("students/student"), lambda e: self.student(model, e))
@@ -78,11 +82,24 @@ class _Reader(Document):
         weekdays = tuple(named) if len(named) == days and named[-1] < 7 else tuple(range(days))
         horizon = Horizon(root.get("name", ""), weeks, weekdays, slots, span=self.span(root))
         check_size(horizon)
+        horizon = replace(horizon, timezone=self.timezone(root), cumulative=root.get("resources") == "cumulative")
         mondays = list(self.mondays(root))
         if not mondays:
             return horizon
         every = (mondays[0] + datetime.timedelta(7 * n) for n in range((mondays[-1] - mondays[0]).days // 7))
-        return replace(horizon, starts=mondays[0], breaks=tuple(day for day in every if day not in mondays))
+        breaks = tuple(sorted(set(every).difference(mondays)))
+        starts = (*self.dates(root, "starts"), mondays[0])[0]
+        return replace(horizon, starts=starts, breaks=breaks, closed=self.dates(root, "closed"))
+
+    def dates(self, root: Element, attribute: str) -> tuple[datetime.date, ...]:
+        return tuple(Cell(text, self.span(root)).date() for text in commas(root.get(attribute)))
+
+    def timezone(self, root: Element) -> str | None:
+        import zoneinfo
+
+        if (zone := root.get("timezone")) and zone not in zoneinfo.available_timezones():
+            raise self.unknown("time zone", zone, zoneinfo.available_timezones(), root)
+        return zone or None
 
     def mondays(self, root: Element) -> Iterator[datetime.date]:
         """The calendar lists ISO weeks; a smaller number than the last starts the next year."""
@@ -102,7 +119,9 @@ class _Reader(Document):
 
     def room(self, element: Element) -> m.Room:
         self.text(element, "capacity")
-        return m.Room(**self.common(element), capacity=self.limit(element, "capacity"))
+        seats = self.limit(element, "capacity")
+        capacity = UNBOUNDED if seats == NO_LIMIT else seats
+        return m.Room(**self.common(element), capacity=capacity, shared=_is_set(element, "shared"))
 
     def part(self, model: Model, element: Element) -> m.Part:
         time = model.time
@@ -119,9 +138,7 @@ class _Reader(Document):
             days=self.grid(slots, "days", Domain.between(1, time.days_per_week)),
             weeks=self.grid(slots, "weeks", Domain.between(1, time.weeks)),
             rooms=tuple(rooms),
-            mandatory_rooms=tuple(
-                name for name, e in rooms.items() if e.get("mandatory", "").strip().lower() in ("true", "1")
-            ),
+            mandatory_rooms=tuple(name for name, e in rooms.items() if _is_set(e, "mandatory")),
             rooms_per_session=self.per_session(element.find("allowedRooms"), "sessionRooms", bool(rooms)),
             teachers=tuple(
                 (name, self.bounds(e.get("nrSessions") or "0-", e, "nrSessions")) for name, e in teachers.items()
@@ -148,7 +165,11 @@ class _Reader(Document):
             raise self.unknown("class", parent, classes, element)
         most = self.limit(element if element.get("maxHeadCount") else _owner(element), "maxHeadCount")
         return m.Class(
-            **self.common(element), part=_owner(_owner(element)).get("id", "").strip(), max=most, parent=parent
+            **self.common(element),
+            part=_owner(_owner(element)).get("id", "").strip(),
+            max=None if most == NO_LIMIT else most,
+            parent=parent,
+            size=self.limit(element, "size"),
         )
 
     def student(self, model: Model, element: Element) -> m.Student:
@@ -208,6 +229,10 @@ class _Reader(Document):
             if name not in known:
                 raise self.unknown(kind, name, known, element)
         return names or None
+
+
+def _is_set(element: Element, attribute: str) -> bool:
+    return element.get(attribute, "").strip().lower() in ("true", "1")
 
 
 def _owner(element: Element) -> Element:

@@ -45,6 +45,11 @@ _SPELLINGS = {
 """What the format calls the catalog's parameters, beside their own names."""
 
 
+def natural_cycle(predicate: str) -> str:
+    """How a predicate's slots repeat when no `period` says."""
+    return {"atmostdaily": "day", "atmostweekly": "week", "lunchbreak": "day"}.get(fold(predicate), "once")
+
+
 def read_rules(document: Document, model: Model, root: Element) -> Iterator[Rule]:
     selectors = Selectors(document, model)
     for number, element in enumerate(root.iterfind("rules/rule"), 1):
@@ -57,7 +62,8 @@ def read_rules(document: Document, model: Model, root: Element) -> Iterator[Rule
                 reader = _Constraint(document, model, constraint)
                 weight = reader.weight()
                 if predicate := reader.predicate(len(chosen)):
-                    yield Rule(f"rule_{number}", predicate, chosen, weight, True, document.span(element))
+                    name, distinct = element.get("name") or f"rule_{number}", element.get("distinct") != "false"
+                    yield Rule(name, predicate, chosen, weight, distinct, document.span(element))
 
 
 class _Constraint:
@@ -155,10 +161,7 @@ class _Constraint:
 
     def moment(self, slot: int) -> Moment:
         cycles: dict[str, Cycle] = {"day": "day", "week": "week", "global": "once", "once": "once"}
-        natural = {"atmostdaily": "day", "atmostweekly": "week", "lunchbreak": "day"}.get(
-            fold(self.element.get("name", "")), "once"
-        )
-        cycle = cycles[self.word("period", tuple(cycles), natural)]
+        cycle = cycles[self.word("period", tuple(cycles), natural_cycle(self.element.get("name", "")))]
         return Moment(min(slot, self.model.time.cycle_length(cycle)), cycle)
 
     def names(self, kind: str, element: Element) -> tuple[str, ...]:

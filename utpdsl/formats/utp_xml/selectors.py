@@ -96,6 +96,8 @@ class Selectors:
         )
 
     def atom(self, node: Any, element: Element) -> Selector:
+        if node.kind == "all" and not node.attribute:
+            return Selector(None)
         kind = self.kind(node.kind, element)
         if not node.attribute:
             return Selector(kind)

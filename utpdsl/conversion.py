@@ -1,0 +1,148 @@
+"""`convert` and `init`: a problem in another format, and a project to start from."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+
+from flattener.model import Model
+from grammar import syntax as s
+from grammar.diagnostic import Diagnostic, error, listing
+from grammar.lexer import lex
+from grammar.text import read_source
+from utpdsl.api import PathLike, Problem, _load
+from utpdsl.formats.files import check_target, write_file
+from utpdsl.formats.losses import Losses
+
+_TABLES = (".xlsx", ".csv", ".yaml", ".yml")
+_SUFFIXES = (".utp", ".xml", *_TABLES)
+_MAIN = "timetable.utp"
+
+
+def convert(
+    problem: Problem | PathLike,
+    output: PathLike | Sequence[PathLike],
+    *,
+    on_warning: Callable[[Diagnostic], None] | None = None,
+) -> list[Diagnostic]:
+    """Writes the problem as .utp, UTP XML or tables, and returns warnings of what they could not say.
+
+    A .utp includes the tables that are written with it. A path with no suffix is a folder of CSV files and their .utp.
+    """
+    problem = problem if isinstance(problem, Problem) else Problem(problem)
+    targets = [Path(output)] if isinstance(output, str | os.PathLike) else [Path(one) for one in output]
+    folders = [path for path in targets if path.is_dir() or not path.suffix]
+    for path in (path for path in targets if path not in folders and path.suffix.lower() not in _SUFFIXES):
+        hint = f"the suffixes are {listing(_SUFFIXES, 9)}; `utp flatten` and `utp export` write other formats"
+        raise error(f'cannot convert to "{path}"', hint=hint)
+    model, losses = _load(problem, on_warning), Losses()
+    contents = dict(_contents(problem, model, [path for path in targets if path not in folders], losses))
+    for folder in folders:
+        contents |= _contents(problem, model, [*_sheets_of(model, folder), folder / _MAIN], losses)
+    for folder in folders:
+        _make_folder(folder)
+    for path in contents:
+        check_target(path, model.files)
+    for path, content in contents.items():
+        write_file(path, content, model.files)
+    return losses.warnings()
+
+
+def _sheets_of(model: Model, folder: Path) -> list[Path]:
+    from utpdsl.formats.tables.records import TITLES
+
+    kinds = [kind for kind in _kinds_in_tables(model, True) if model.entities(kind)]
+    return [folder / f"{TITLES[kind]}.csv" for kind in kinds]
+
+
+def _kinds_in_tables(model: Model, beside_text: bool) -> list[str]:
+    """A .utp keeps the timetable block, and the classes if it has to pin their sessions."""
+    from utpdsl.formats.tables.records import TITLES
+
+    in_text = ["timetable", *["class"] * bool(model.pins)] if beside_text else []
+    return [kind for kind in TITLES if kind not in in_text]
+
+
+def _contents(
+    problem: Problem, model: Model, paths: Sequence[Path], losses: Losses
+) -> Iterator[tuple[Path, str | bytes]]:
+    from utpdsl.formats.tables.records import KINDS
+    from utpdsl.formats.tables.write import tables_of, write_tables
+    from utpdsl.formats.utp_xml.write import write_utp_xml
+    from utpdsl.formats.write_utp import write_utp
+
+    texts = [path for path in paths if path.suffix.lower() == ".utp"]
+    if not model.horizon and (len(texts) < len(paths) or not _is_utp(problem)):
+        raise error("this problem is not a timetable", hint="`utp flatten` writes it in other formats")
+    held: dict[Path, Collection[str]] = {}
+    for path in (path for path in paths if path.suffix.lower() in _TABLES):
+        named = KINDS.get(path.stem.lower()) if path.suffix.lower() == ".csv" else None
+        kinds = [named] if named and named != "timetable" else _kinds_in_tables(model, bool(texts))
+        if not (tables := tables_of(model, kinds)):
+            raise error(f'there is nothing to write in "{path}"')
+        held[path] = tables.keys()
+        yield path, write_tables(tables, path.suffix.lower())
+    if held and not texts:
+        _report_untabled(model, {kind for kinds in held.values() for kind in kinds}, losses)
+    for path in texts:
+        includes = {Path(os.path.relpath(one, path.parent)).as_posix(): kinds for one, kinds in held.items()}
+        yield path, write_utp(model, losses, includes, _statements(problem, losses) if _is_utp(problem) else None)
+    yield from ((path, write_utp_xml(model, losses)) for path in paths if path.suffix.lower() == ".xml")
+
+
+def _report_untabled(model: Model, held: Collection[str], losses: Losses) -> None:
+    from utpdsl.formats.tables.records import TITLES
+
+    message, hint = "left out, as tables cannot say it", "add `-o rules.utp`, which keeps it and includes the tables"
+    losses.expressions(model, "tables", hint)
+    for rule in model.rules:
+        losses.add(message, f"rule {rule.name}", rule.span, hint)
+    for pin in model.pins[:1]:
+        losses.add(message, "pinned sessions", pin.span, hint)
+    for kind, title in TITLES.items():
+        if kind not in held and (kind == "timetable" or model.entities(kind)):
+            losses.add("left out, as the file is named for one kind", f"the {title}", hint=hint)
+
+
+def _is_utp(problem: Problem) -> bool:
+    return Path(problem.path).suffix.lower() == ".utp"
+
+
+def _statements(problem: Problem, losses: Losses) -> list[str]:
+    """All but the declarations of entities, as the author wrote it."""
+    from utpdsl.formats.program import Includes
+    from utpdsl.formats.tables.records import Record
+
+    source = read_source(Path(problem.path))
+    found = [
+        one
+        for one in Includes(read_source, {os.path.realpath(source.name)}).expand(source, 0)
+        if not isinstance(one, Record)
+    ]
+    for one in dict.fromkeys([source, *(one.span.source for one in found)]):
+        if any(lexeme.kind == "COMMENT" for lexeme in lex(one.text)):
+            losses.add("left out", f"the comments of {one.name}")
+    if problem.parameters or problem.data:
+        losses.add("left out", "the values given to parameters, except where entities use them")
+    return [one.span.text for one in found if not isinstance(one, s.Block)]
+
+
+def init(folder: PathLike = ".") -> list[Path]:
+    """Writes a small working project, and returns its files. If one of them exists, nothing is written."""
+    starter = sorted(files("utpdsl").joinpath("starter").iterdir(), key=lambda one: (one.name != _MAIN, one.name))
+    contents: Mapping[Path, bytes] = {Path(folder, one.name): one.read_bytes() for one in starter if one.is_file()}
+    if taken := [path for path in contents if os.path.lexists(path)]:
+        raise error(f"{listing(taken)} would be written over", hint="name a new folder: `utp init my-term`")
+    _make_folder(Path(folder))
+    for path, content in contents.items():
+        write_file(path, content)
+    return list(contents)
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as failure:
+        raise error(f'cannot make the folder "{folder}": {(failure.strerror or "").lower()}') from None

@@ -1,0 +1,110 @@
+"""Finds what a YAML file declares, without reading the values yet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from yaml import MappingNode, Node, ScalarNode, SequenceNode
+
+from grammar.diagnostic import Diagnostic, Source, error, listing, quote, unknown
+from utpdsl.formats.cells import Cell
+from utpdsl.formats.sheets import fold
+from utpdsl.formats.tables.records import KINDS, REMARKS, TITLES, Record, Value, field_headings, name_headings
+from utpdsl.formats.yaml_nodes import compose, span_of
+
+
+def yaml_records(source: Source) -> Iterator[Record | Diagnostic]:
+    """`rooms:` and the like hold entities; a file that is called so may hold them directly."""
+    reader = _Yaml(source)
+    if (root := compose(source)) is None:
+        return
+    titled = KINDS.get(fold(Path(source.name).stem))
+    sections = reader.pairs(root) if isinstance(root, MappingNode) else []
+    if titled and not any(fold(key.text) in KINDS for key, _ in sections):
+        yield from reader.entities(titled, root, {})
+        return
+    for key, node in sections or reader.pairs(root):
+        if kind := KINDS.get(fold(key.text)):
+            yield from reader.entities(kind, node, {})
+        else:
+            hint = f"the sections are {listing(TITLES.values(), 9)}"
+            yield unknown(f'"{key.text}" is no kind of entity', key.text, TITLES.values(), key.span, hint)
+
+
+class _Yaml:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+    def cell(self, node: Node) -> Cell:
+        if not isinstance(node.value, str):
+            raise error("expected a single value", span_of(self.source, node))
+        return Cell("" if node.tag.endswith(":null") else node.value.strip(), span_of(self.source, node))
+
+    def pairs(self, node: Node) -> list[tuple[Cell, Node]]:
+        """A mapping's entries, with those that `<<` merges in."""
+        if not isinstance(node, MappingNode):
+            if node.tag.endswith(":null"):
+                return []
+            raise error("expected `name: value` pairs", span_of(self.source, node))
+        own = [(self.cell(key), value) for key, value in node.value if not key.tag.endswith(":merge")]
+        merged = (value for key, value in node.value if key.tag.endswith(":merge"))
+        seen = {key.text for key, _ in own}
+        for other in (one for value in merged for one in (value.value if isinstance(value, SequenceNode) else [value])):
+            own += [(key, value) for key, value in self.pairs(other) if key.text not in seen]
+            seen |= {key.text for key, _ in own}
+        return own
+
+    def entities(self, kind: str, node: Node, owner: Mapping[str, Value]) -> Iterator[Record | Diagnostic]:
+        """A list of names or of mappings with a `name`, or a mapping from names to fields."""
+        if kind == "timetable" and isinstance(node, MappingNode):
+            yield from self.entity(kind, Cell("", self.source.line_span(1)), self.pairs(node), owner)
+        elif isinstance(node, SequenceNode):
+            for item in node.value:
+                if isinstance(item, ScalarNode):
+                    yield from self.entity(kind, self.cell(item), [], owner)
+                else:
+                    yield from self.entity(kind, Cell("", span_of(self.source, item)), self.pairs(item), owner)
+        else:
+            for name, body in self.pairs(node):
+                enrols = kind == "student" and isinstance(body, SequenceNode)
+                yield from self.entity(
+                    kind, name, [(name._replace(text="courses"), body)] if enrols else self.pairs(body), owner
+                )
+
+    def entity(
+        self, kind: str, name: Cell, pairs: Sequence[tuple[Cell, Node]], owner: Mapping[str, Value]
+    ) -> Iterator[Record | Diagnostic]:
+        keys = {fold(word): field for field, words in field_headings(kind).items() for word in (field, *words)}
+        naming = {fold(word) for words in name_headings(kind) for word in words}
+        values, inner = dict(owner), []
+        for key, value in pairs:
+            if (field := keys.get(fold(key.text))) in values:
+                yield Diagnostic(f"{field} is given twice", key.span)
+            elif field is not None:
+                values[field] = self.value(value)
+            elif fold(key.text) in naming and not name.text:
+                name = self.cell(value)
+            elif (kind, KINDS.get(fold(key.text))) in (("course", "part"), ("part", "class")):
+                inner.append((KINDS[fold(key.text)], value))
+            elif fold(key.text) not in REMARKS:
+                hint = f"it has {listing(field_headings(kind), 12)}"
+                yield unknown(f'a {kind} has no field "{key.text}"', key.text, field_headings(kind), key.span, hint)
+        if not name.text and kind != "timetable":
+            raise error(f"this {kind} has no name", name.span, "add `name: ...`")
+        yield Record(kind, name, values)
+        for held, value in inner:
+            yield from self.entities(held, value, {kind: name})
+
+    def value(self, node: Node) -> Value:
+        """In a list of teachers or students, `Ada: 2` is `Ada (2)`."""
+        if isinstance(node, ScalarNode):
+            return self.cell(node)
+        items = []
+        for item in node.value if isinstance(node, SequenceNode) else [node]:
+            if not isinstance(item, MappingNode):
+                items.append(self.cell(item))
+                continue
+            for name, count in ((key, self.cell(value).text) for key, value in self.pairs(item)):
+                items.append(name._replace(text=f"{quote(name.text)} ({count})") if count else name)
+        return items

@@ -1,0 +1,76 @@
+"""A Model's entities as tables that `include` reads back."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import TypeAlias
+
+from flattener.check.entities import FIELDS
+from flattener.horizon import Horizon
+from flattener.model import Entity, Model
+from utpdsl.formats.cells import join_names
+from utpdsl.formats.sheets import write_csv
+from utpdsl.formats.tables import YAML_SUFFIXES
+from utpdsl.formats.tables.records import TITLES
+from utpdsl.formats.wording import Wording
+
+Row: TypeAlias = Mapping[str, Sequence[str]]
+"""For `name` and each field, its values."""
+
+
+def tables_of(model: Model, kinds: Collection[str]) -> dict[str, list[Row]]:
+    """The rows of each of those kinds that the model has."""
+    words = Wording(model, lambda name: join_names([name]))
+
+    def row(one: Entity | Horizon) -> Row:
+        labels = words.names(one.labels) if isinstance(one, Entity) else []
+        return {"name": [words.name(one.name)], **words.fields(one), **({"labels": labels} if labels else {})}
+
+    found = {
+        kind: [row(model.time)] if kind == "timetable" else list(map(row, model.entities(kind).values()))
+        for kind in TITLES
+        if kind in kinds
+    }
+    return {kind: rows for kind, rows in found.items() if rows}
+
+
+def write_tables(tables: Mapping[str, Sequence[Row]], suffix: str) -> str | bytes:
+    """A workbook has a sheet for each kind. A CSV file of several kinds says each row's in its first column."""
+    if suffix in YAML_SUFFIXES:
+        return _yaml(tables)
+    if suffix == ".xlsx":
+        from utpdsl.formats.workbook import write_workbook
+
+        return write_workbook({TITLES[kind].title(): _grid({kind: rows}) for kind, rows in tables.items()})
+    return write_csv(_grid(tables))
+
+
+def _grid(tables: Mapping[str, Sequence[Row]]) -> list[list[object]]:
+    used = {field for rows in tables.values() for row in rows for field in row}
+    in_order = dict.fromkeys(["name", *(field for kind in tables for field in FIELDS[kind]), "labels"])
+    owners_first = sorted(in_order, key=lambda field: field not in ("name", "course", "part"))
+    fields, mixed = [field for field in owners_first if field in used], len(tables) > 1
+    header: list[object] = ["kind", *fields] if mixed else [*tables, *fields[1:]]
+    body = (
+        [*[kind] * mixed, *(_plain(", ".join(row.get(field, ()))) for field in fields)]
+        for kind, rows in tables.items()
+        for row in rows
+    )
+    return [header, *body]
+
+
+def _plain(text: str) -> str | int:
+    return int(text) if re.fullmatch("0|[1-9][0-9]{0,8}", text) else text
+
+
+def _yaml(tables: Mapping[str, Sequence[Row]]) -> str:
+    import yaml
+
+    def entry(row: Row) -> dict[str, object]:
+        return {
+            field: _plain(values[0]) if len(values) == 1 else list(map(_plain, values)) for field, values in row.items()
+        }
+
+    data = {TITLES[kind]: list(map(entry, rows)) for kind, rows in tables.items()}
+    return yaml.safe_dump(data, allow_unicode=True, sort_keys=False, default_flow_style=None, width=110)

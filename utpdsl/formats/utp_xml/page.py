@@ -1,0 +1,53 @@
+"""Building a document, with notes for what the schema has no place for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from lxml import etree
+
+from flattener.domain import Domain
+from flattener.model import UNBOUNDED, Bounds, Model
+from utpdsl.formats.losses import Losses
+from utpdsl.formats.utp_xml.notes import note_attribute, note_element
+from utpdsl.formats.xml import Element
+
+
+def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:
+    """An attribute's name may end in `_`; one that is None is left out."""
+    given = {name.removesuffix("_"): str(value) for name, value in attributes.items() if value is not None}
+    element = etree.SubElement(parent, tag, given)
+    element.text = None if text is None else str(text)
+    return element
+
+
+def dashed(bounds: Bounds, most: int | None = None) -> str:
+    """`2`, `2-4` or `2-`. The schema wants both ends, so `most` is the largest that can occur."""
+    high = bounds.high if bounds.high < UNBOUNDED else "" if most is None else max(most, bounds.low)
+    return str(high) if high == bounds.low else f"{bounds.low}-{high}"
+
+
+def numbers(values: Iterable[int]) -> str:
+    return ",".join(dashed(Bounds(*interval)) for interval in Domain.of(values).intervals)
+
+
+class Page:
+    def __init__(self, model: Model, losses: Losses) -> None:
+        self.model, self.losses = model, losses
+        nested = [c.name for parts in model.parts_of.values() for part in parts for c in model.classes_of[part.name]]
+        self.order = {} if nested == list(model.classes) else {name: n for n, name in enumerate(model.classes, 1)}
+        """Each class's place, if nesting the classes in their courses changes it."""
+
+    def note(self, element: Element, name: str, value: object, what: str) -> None:
+        """Adds the attribute in a note, unless its value is false or empty."""
+        if value:
+            note_attribute(element, name, "true" if value is True else value)
+            self.report(what)
+
+    def conceal(self, element: Element, *what: str) -> None:
+        note_element(element)
+        self.report(*what)
+
+    def report(self, *what: str) -> None:
+        for one in filter(None, what):
+            self.losses.add("kept in <?utp?> notes that other tools skip, as UTP XML 0.3 cannot say it", one)

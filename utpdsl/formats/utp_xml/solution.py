@@ -1,0 +1,83 @@
+"""A solution in UTP XML: the whole problem, with its groups and sessions in `<solution>`."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flattener.model import Model, Pin
+from flattener.solution import Solution
+from grammar.diagnostic import error
+from grammar.text import read_source
+from utpdsl.formats.losses import Losses
+from utpdsl.formats.solution_json import solution_from_data
+from utpdsl.formats.utp_xml.document import Document, commas
+from utpdsl.formats.utp_xml.notes import read_with_notes
+from utpdsl.formats.utp_xml.write import check_timetable, write_utp_xml
+from utpdsl.formats.xml import Element, parse_xml
+
+if TYPE_CHECKING:
+    from utpdsl.result import Result
+
+__all__ = ["check_timetable", "read_solution_xml", "write_solution_xml"]
+
+
+def write_solution_xml(result: Result) -> bytes | None:
+    """What the format cannot say of the problem is listed in comments at the top."""
+    if (solution := result._solution) is None:
+        return None
+    model = result._model
+    groups = model.groups if solution.groups is None else {group.name: group for group in solution.groups}
+    pins = tuple(Pin(session, *placement) for session, placement in solution.sessions.items())
+    values = json.dumps(result.values) if model.variables else ""
+    return write_utp_xml(replace(model, groups=groups, pins=pins), Losses(), values)
+
+
+def read_solution_xml(model: Model, path: Path, lenient: bool = False) -> Solution:
+    source = read_source(path)
+    document, root = Document(source), read_with_notes(source, parse_xml(source))
+    if not (sessions := root.findall("solution/sessions/session")):
+        raise error(
+            "this file has no <solution> with sessions", document.span(root), "`utp solve -o FILE.xml` writes one"
+        )
+    from_zero = any(element.get("rank", "").strip() == "0" for element in sessions)
+    data: dict[str, Any] = {"sessions": [_session(document, model, one, from_zero) for one in sessions]}
+    if groups := [_group(document, root, element) for element in root.iterfind("solution/groups/group")]:
+        data["groups"] = groups
+    if root.get("values"):
+        try:
+            data["values"] = json.loads(root.get("values", ""))
+        except (ValueError, RecursionError):
+            raise error("the values in this file's note are not JSON", document.span(root)) from None
+    return solution_from_data(model, data, source, lenient)
+
+
+def _session(document: Document, model: Model, element: Element, from_zero: bool) -> dict[str, Any]:
+    if (at := element.find("startingSlot")) is None:
+        week, day, slot = model.time.split(document.integer(element, "slot"))
+    else:
+        week, day, slot = (document.integer(at, name) for name in ("week", "day", "dailySlot"))
+    return {
+        "class": document.text(element, "class"),
+        "rank": document.integer(element, "rank") + from_zero,
+        "week": week,
+        "day": day,
+        "slot": slot,
+        **{
+            f"{kind}s": [*_names(document, element, f"{kind}s/{kind}"), *commas(element.get(f"{kind}s"))]
+            for kind in ("room", "teacher")
+        },
+    }
+
+
+def _group(document: Document, root: Element, element: Element) -> dict[str, Any]:
+    name, listed = document.text(element, "id"), root.iterfind("solution/classes/class")
+    joined = [document.text(one, "refId") for one in listed if name in _names(document, one, "groups/group")]
+    classes = [*_names(document, element, "classes/class"), *joined]
+    return {"name": name, "students": _names(document, element, "students/student"), "classes": classes}
+
+
+def _names(document: Document, element: Element, path: str) -> list[str]:
+    return [document.text(one, "refId") for one in element.iterfind(path)]

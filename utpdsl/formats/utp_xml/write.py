@@ -1,0 +1,199 @@
+"""A Model, and perhaps a solution, as UTP XML 0.3."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from lxml import etree
+
+from flattener import model as m
+from flattener.model import Bounds, Model
+from grammar.diagnostic import error
+from utpdsl.formats.losses import Losses
+from utpdsl.formats.utp_xml.document import NO_LIMIT
+from utpdsl.formats.utp_xml.page import Page, add, dashed, numbers
+from utpdsl.formats.utp_xml.write_rules import write_rules
+from utpdsl.formats.xml import Element
+
+
+_T = TypeVar("_T")
+
+
+def check_timetable(model: Model) -> None:
+    if not any(part.sessions and model.classes_of[part.name] for part in model.parts.values()):
+        raise error(
+            "UTP XML holds a timetable, and this problem has no session", hint="`utp flatten` writes other formats"
+        )
+
+
+def write_utp_xml(model: Model, losses: Losses, values: str = "") -> bytes:
+    """The model's groups and pinned sessions make the `<solution>`. `values` are its variables', as JSON."""
+    check_timetable(model)
+    losses.expressions(model, "UTP XML")
+    try:
+        root = _Writer(model, losses).document(values)
+    except ValueError:
+        raise error("XML cannot hold a name with a control character") from None
+    root[:0] = [etree.Comment(f" {one.message.replace('--', '- -')} ") for one in losses.warnings()]
+    etree.indent(root)
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, encoding="utf-8") + b"\n"
+
+
+class _Writer(Page):
+    def document(self, values: str) -> Element:
+        model, time = self.model, self.model.time
+        root = etree.Element("timetabling", name=time.name)
+        for name, number in (
+            ("Weeks", time.weeks),
+            ("DaysPerWeek", time.days_per_week),
+            ("SlotsPerDay", time.slots_per_day),
+        ):
+            root.set(f"nr{name}", str(number))
+        self.note(root, "values", values, "the values of variables")
+        self.calendar(root)
+        rooms, teachers = add(root, "rooms"), add(root, "teachers")
+        for room in model.rooms.values():
+            seats = -1 if room.capacity is None else min(room.capacity, NO_LIMIT)
+            self.note(self.entity(rooms, "room", room, capacity=seats), "shared", room.shared, "shared resources")
+        for teacher in model.teachers.values():
+            self.note(self.entity(teachers, "teacher", teacher), "shared", teacher.shared, "shared resources")
+        self.courses(add(root, "courses"))
+        self.students(add(root, "students"))
+        write_rules(self, add(root, "rules"))
+        self.solution(root)
+        for section in [one for one in root.iterchildren(etree.Element) if not one.findall("*")]:
+            self.conceal(section, "") if len(section) else root.remove(section)
+        return root
+
+    def entity(self, parent: Element, tag: str, entity: m.Entity, name: str = "", **attributes: object) -> Element:
+        for label in (label for label in entity.labels if "," in label):
+            self.losses.add("left out, as a label in UTP XML has no comma", f'"{label}"', entity.span)
+        labels = ",".join(label for label in entity.labels if "," not in label)
+        return add(parent, tag, id=name or entity.name, **attributes, label=labels or None)
+
+    def calendar(self, root: Element) -> None:
+        time = self.model.time
+        days = time.dates[:: time.days_per_week]
+        monday = days and days[0] - datetime.timedelta(days[0].weekday())
+        self.note(root, "starts", time.starts != monday and time.starts, "a start in mid-week")
+        self.note(root, "timezone", time.timezone, "the time zone")
+        self.note(root, "closed", ",".join(map(str, time.closed)), "closed dates")
+        self.note(root, "resources", time.cumulative and "cumulative", "cumulative resources")
+        calendar = add(root, "calendar")
+        if days:
+            add(calendar, "startingYear", days[0].isocalendar().year)
+            weeks = add(calendar, "weeks")
+            for day in days:
+                add(weeks, "week", day.isocalendar().week)
+        if time.weekdays != tuple(range(time.days_per_week)):
+            weekdays = add(calendar, "weekDays")
+            for weekday in time.weekdays:
+                add(weekdays, "weekDay", weekday + 1)
+
+    def courses(self, parent: Element) -> None:
+        model = self.model
+        for course in model.courses.values():
+            element = self.entity(parent, "course", course)
+            for part in model.parts_of[course.name]:
+                self.part(element, part)
+            if element.find("part") is None:
+                self.conceal(element, "courses without sessions")
+
+    def part(self, parent: Element, part: m.Part) -> None:
+        element, classes = self.entity(parent, "part", part, nrSessions=part.sessions), self.model.classes_of[part.name]
+        limits = [NO_LIMIT if one.max is None else min(one.max, NO_LIMIT) for one in classes]
+        listed = add(element, "classes", maxHeadCount=max([1, *limits]))
+        for class_, limit in zip(classes, limits, strict=True):
+            one = self.entity(listed, "class", class_, parent_=class_.parent)
+            self.note(one, "maxHeadCount", limit < max([1, *limits]) and str(limit), "a class's own maximum")
+            self.note(one, "size", class_.size is not None and str(class_.size), "a class's size")
+            self.note(one, "order", self.order.get(class_.name), "the order of classes")
+        slots = add(element, "allowedSlots", sessionLength=part.length)
+        for tag, values, beyond in (
+            ("dailySlots", part.times, self.model.time.slots_per_day),
+            ("days", part.days, 8),
+            ("weeks", part.weeks, self.model.time.weeks + 1),
+        ):
+            add(slots, tag, numbers(values or [beyond]))
+        rooms = self.allowed(element, "Room", part.rooms, part.rooms_per_session)
+        for name, room in zip(part.rooms, rooms, strict=True):
+            self.note(room, "mandatory", name in part.mandatory_rooms, "mandatory rooms")
+        teachers = self.allowed(element, "Teacher", [name for name, _ in part.teachers], part.teachers_per_session)
+        for (_, service), teacher in zip(part.teachers, teachers, strict=True):
+            teacher.set("nrSessions", dashed(service, part.sessions * len(classes)))
+        if not classes or not part.sessions:
+            self.conceal(element, "parts without sessions")
+
+    def allowed(self, part: Element, kind: str, names: Sequence[str], each: Bounds) -> list[Element]:
+        if not names and not each.low:
+            return []
+        element = add(part, f"allowed{kind}s", **{f"session{kind}s": dashed(each, len(names))})
+        if not names:
+            self.conceal(element, f"a need of {kind.lower()}s with none to choose from")
+        return [add(element, kind.lower(), refId=name) for name in names]
+
+    def students(self, parent: Element) -> None:
+        for member, student in self.model.members.items():
+            element = self.entity(parent, "student", student, member)
+            _references(element, "courses", "course", student.courses)
+            if not student.courses:
+                self.conceal(element, "students without courses")
+
+    def solution(self, root: Element) -> None:
+        """The schema takes a solution only with both groups and sessions, each with all of its lists."""
+        model, plain, noted = self.model, add(root, "solution"), add(root, "solution")
+        placed = [pin for pin in model.pins if pin.start is not None and pin.rooms and pin.teachers]
+        filled = [group for group in model.groups.values() if group.students and group.classes]
+        if not placed or not filled:
+            placed, filled = [], []
+        for solution, groups, pins in (
+            (plain, filled, placed),
+            (noted, _without(model.groups.values(), filled), _without(model.pins, placed)),
+        ):
+            self.groups(add(solution, "groups"), groups)
+            self.sessions(add(solution, "sessions"), pins)
+        classes = add(noted, "classes")
+        for class_ in (one for one in model.classes.values() if one.rooms or one.teachers):
+            element = add(classes, "class", refId=class_.name)
+            _references(element, "rooms", "room", class_.rooms)
+            _references(element, "teachers", "teacher", class_.teachers)
+        what = {
+            "groups": "groups" + " without placed sessions" * (not placed),
+            "sessions": "sessions without a time, room, teacher or group",
+            "classes": "a class's own rooms and teachers",
+        }
+        for solution in (plain, noted):
+            for section in [one for one in solution if not len(one)]:
+                solution.remove(section)
+        if len(noted):
+            self.conceal(noted, *(what[section.tag] for section in noted))
+
+    def groups(self, parent: Element, groups: Iterable[m.Group]) -> None:
+        for group in groups:
+            element = add(parent, "group", id=group.name)
+            self.note(element, "label", ",".join(group.labels), "labels of groups")
+            _references(element, "students", "student", group.students)
+            _references(element, "classes", "class", group.classes)
+
+    def sessions(self, parent: Element, pins: Iterable[m.Pin]) -> None:
+        for pin in pins:
+            element = add(parent, "session", class_=pin.session.class_, rank=pin.session.rank)
+            if pin.start is not None:
+                week, day, slot = self.model.time.split(pin.start)
+                add(element, "startingSlot", dailySlot=slot, day=day, week=week)
+            _references(element, "rooms", "room", pin.rooms)
+            _references(element, "teachers", "teacher", pin.teachers)
+
+
+def _without(things: Iterable[_T], taken: Sequence[_T]) -> list[_T]:
+    gone = set(taken)
+    return [one for one in things if one not in gone]
+
+
+def _references(parent: Element, tag: str, kind: str, names: Sequence[str] | None) -> None:
+    if names:
+        element = add(parent, tag)
+        for name in names:
+            add(element, kind, refId=name)
