@@ -14,6 +14,10 @@ ROUNDS = int(os.environ.get("UTP_ROUNDS", 1))
 TARGETS = [
     ("cpsat", {}, 1),
     ("minizinc", {}, 8),
+    *(("pb", {"encoding": encoding}, 4) for encoding in ("mixed", "direct", "log", "order")),
+    *(("csp", {"encoding": name}, 12) for name in ("dual", "hidden", "literal", "extended-literal", "non-binary")),
+    ("csp", {}, 8),
+    ("csp", {"settings": {"variant": "exclusive", "bound": "4", "consistency": "arc"}}, 12),
 ]
 
 
