@@ -6,7 +6,7 @@ LOCK := requirements-dev.txt
 # Tests and the extension find `utp` on the PATH.
 IN_VENV := PATH="$(BIN):$$PATH"
 
-.PHONY: demo test lint pytest programs bench lock vsix test-extension test-vscode clean
+.PHONY: demo test lint pytest programs bench docs lock vsix test-extension test-vscode clean
 .NOTPARALLEL:
 
 demo: $(VENV)/.runtime  ## install, then flatten and solve the example department
@@ -30,6 +30,9 @@ programs:  ## install the outside solvers and the browser, where apt can
 
 bench: $(VENV)/.development programs  ## print the tables of docs/benchmarks.md
 	$(IN_VENV) python -m benchmarks
+
+docs: $(VENV)/.runtime  ## write the page of predicates from the catalog
+	$(IN_VENV) python docs/generate_predicates.py > docs/predicates.md
 
 lock: | $(VENV)/.development  ## pin the dependencies anew after a change to pyproject.toml; UPGRADE=1 takes the latest
 	$(IN_VENV) uv pip compile --quiet pyproject.toml --all-extras --group dev --universal --python-version 3.11 \

@@ -53,6 +53,8 @@ class Predicate:
     """Has one list of sessions for each selector."""
 
     name: ClassVar[str]
+    example: ClassVar[str]
+    """A use of it, over the timetable at the top of `docs/predicates.md`."""
     graded: ClassVar[bool] = False
     one_by_one: ClassVar[bool] = False
     """Whether it holds of a list just when it holds of each session, so that a message can name those at fault."""

@@ -41,6 +41,7 @@ def _measure(
 class NoGaps(Graded):
     """No day has idle time between sessions, beyond a pause of that length. Each idle slot (minute) costs."""
 
+    example = "no_gaps(each group, pause: 30min)"
     pause: int = parameter("duration", default=0)
 
     def cost(self, placed: Sequence[Placed]) -> int:
@@ -55,6 +56,7 @@ class NoGaps(Graded):
 class NoIsolated(Graded):
     """Each session has another next to it that day, at most a pause away. Each that has none costs."""
 
+    example = "no_isolated(teacher Bo, pause: 30min)"
     pause: int = parameter("duration", default=0)
 
     def cost(self, placed: Sequence[Placed]) -> int:
@@ -69,6 +71,7 @@ class NoIsolated(Graded):
 class LunchBreak(Graded):
     """Each day leaves that long free within the period. Each slot (minute) that the longest break lacks costs."""
 
+    example = "lunch_break(each group, from: 11:00, to: 14:00, length: 1h)"
     begin: Moment = parameter("from", name="from")
     end: Moment = parameter("to", name="to")
     length: int = parameter("duration")
@@ -94,6 +97,7 @@ class LunchBreak(Graded):
 class FewDays(Graded):
     """The sessions of each week fall on at most that many days. Each further day costs."""
 
+    example = "few_days(each teacher, count: 2)"
     count: int = parameter("count", default=0)
 
     def cost(self, placed: Sequence[Placed]) -> int:
@@ -112,6 +116,7 @@ class FewDays(Graded):
 class Spread(Graded):
     """The sessions fall on at least that many days. Each day short costs."""
 
+    example = "spread(part Lab, days: 4)"
     days: int = parameter("count")
 
     def cost(self, placed: Sequence[Placed]) -> int:
@@ -126,6 +131,7 @@ class Spread(Graded):
 class FewRooms(Graded):
     """The sessions use at most that many rooms in all. Each further room costs."""
 
+    example = "few_rooms(part Lab, count: 1)"
     count: int = parameter("count", default=1)
 
     def cost(self, placed: Sequence[Placed]) -> int:
@@ -142,6 +148,8 @@ class FewRooms(Graded):
 @predicate
 class EnoughSeats(Graded):
     """The rooms seat the class. As a preference it lets these sessions into smaller rooms; each missing seat costs."""
+
+    example = "enough_seats(part Lab)"
 
     def cost(self, placed: Sequence[Placed]) -> int:
         seated = ((one.model.heads(one.session.class_), one.seats) for one in placed)

@@ -53,6 +53,7 @@ class _AtMost(OverSessions):
 class AtMostDaily(_AtMost):
     """At most that many sessions start in the period (by default all of it) of any day."""
 
+    example = "at_most_daily(each group, count: 1)"
     per = "day"
 
 
@@ -60,6 +61,7 @@ class AtMostDaily(_AtMost):
 class AtMostWeekly(_AtMost):
     """At most that many sessions start in the period (by default all of it) of any week."""
 
+    example = "at_most_weekly(each teacher, count: 1, from: 08:00, to: 09:00)"
     per = "week"
 
 
@@ -67,6 +69,7 @@ class AtMostWeekly(_AtMost):
 class Workload(OverSessions):
     """Each day's or week's total, of sessions or of time, is in the range. Closed days do not count."""
 
+    example = "workload(each teacher, per: week, time: 0..4h30)"
     per: Per = parameter("choice", choices=("day", "week"))
     sessions: Bounds | None = parameter("range", default=None)
     time: Bounds | None = parameter("durations", default=None)

@@ -55,6 +55,8 @@ def _any_present(b: Builder, sessions: Sequence[SessionVars]) -> Lit:
 class Sequenced(Predicate):
     """All sessions of each list end before any of the next starts; with one selector, its sessions follow in order."""
 
+    example = "sequenced(class Lecture1 [1], each class in part Lab [1])"
+
     def penalty(self, lists: Sequence[Sequence[Placed]]) -> int:
         return any(
             max(one.end for one in earlier) > min(one.start for one in later)
@@ -82,6 +84,7 @@ class Gap(Predicate):
     list to end and the last of the next to start.
     """
 
+    example = "gap(class Lecture1 [1], part Lab [1], value: 1..3, unit: day)"
     value: Bounds = parameter("durations")
     scope: str = parameter("choice", default="all", choices=("all", "first_last"))
     unit: Feature = parameter("choice", default="slot", choices=("slot", "day", "week"))
@@ -116,6 +119,8 @@ def _by_start(placed: Sequence[Placed]) -> Iterator[tuple[Placed, Placed]]:
 class NoOverlap(OverSessions):
     """No two sessions overlap."""
 
+    example = "no_overlap(course Algebra)"
+
     def holds(self, placed: Sequence[Placed]) -> bool:
         return all(first.end <= second.start for first, second in _by_start(placed))
 
@@ -126,6 +131,8 @@ class NoOverlap(OverSessions):
 @predicate
 class PairwiseNoOverlap(Predicate):
     """No two sessions from different lists overlap."""
+
+    example = "pairwise_no_overlap(class Lab1, class Lab2)"
 
     def misuse(self, selectors: int) -> str | None:
         return "it needs two selectors or more; for one, use no_overlap" if selectors < 2 else None
@@ -143,6 +150,7 @@ class PairwiseNoOverlap(Predicate):
 class Compactness(OverSessions):
     """The pause between neighbours on one day is in the range."""
 
+    example = "compactness(each teacher, separation: 30min..2h)"
     separation: Bounds = parameter("durations")
 
     def holds(self, placed: Sequence[Placed]) -> bool:

@@ -41,6 +41,8 @@ def _starts_inside(slots: Domain, length: int) -> Domain:
 class ForbiddenPeriod(_InPeriod):
     """No session touches the period."""
 
+    example = "forbidden_period(teacher Ada, from: Wed 08:00, to: Wed 12:00)"
+
     def holds(self, placed: Sequence[Placed]) -> bool:
         period = placed[0].model.time.period(self.begin, self.end)
         return not any(period.meets(one.start, one.end - 1) for one in placed)
@@ -52,6 +54,8 @@ class ForbiddenPeriod(_InPeriod):
 @predicate
 class AllowedPeriod(_InPeriod):
     """Each session lies inside the period."""
+
+    example = "allowed_period(part Lecture, from: 09:00, to: 13:00)"
 
     def holds(self, placed: Sequence[Placed]) -> bool:
         period = placed[0].model.time.period(self.begin, self.end)
@@ -65,6 +69,7 @@ class AllowedPeriod(_InPeriod):
 class AllowedGrid(Timing):
     """Each session starts on that grid."""
 
+    example = "allowed_grid(teacher Bo, days: Tue, Thu, times: 10:00, 14:00)"
     times: tuple[int, ...] | None = parameter("times", default=None)
     days: tuple[int, ...] | None = parameter("days", default=None)
     weeks: tuple[int, ...] | None = parameter("weeks", default=None)
@@ -89,6 +94,7 @@ class AllowedGrid(Timing):
 class AssignSlot(Timing):
     """Each session starts at that time."""
 
+    example = "assign_slot(class Lecture1 [1], at: week 1 Mon 10:00)"
     at: Moment = parameter("from")
 
     def holds(self, placed: Sequence[Placed]) -> bool:

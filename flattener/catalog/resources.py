@@ -53,6 +53,7 @@ class _Different(OverSessions):
 class SameRooms(_Same):
     """The sessions have the same rooms."""
 
+    example = "same_rooms(each class in part Lab)"
     kind = "room"
 
 
@@ -60,6 +61,7 @@ class SameRooms(_Same):
 class SameTeachers(_Same):
     """The sessions have the same teachers."""
 
+    example = "same_teachers(each class in part Lab)"
     kind = "teacher"
 
 
@@ -67,6 +69,7 @@ class SameTeachers(_Same):
 class DifferentRooms(_Different):
     """No two sessions share a room."""
 
+    example = "different_rooms(part Lab [1])"
     kind = "room"
 
 
@@ -74,12 +77,15 @@ class DifferentRooms(_Different):
 class DifferentTeachers(_Different):
     """No two sessions share a teacher."""
 
+    example = "different_teachers(part Lab [1])"
     kind = "teacher"
 
 
 @predicate
 class SameStudents(OverSessions):
     """The same groups of students attend the sessions."""
+
+    example = "same_students(class Lab1)"
 
     def holds(self, placed: Sequence[Placed]) -> bool:
         return len({frozenset(group.name for group in one.model.groups_of[one.session.class_]) for one in placed}) <= 1
@@ -139,6 +145,7 @@ class _GivenTeachers(_Given):
 class AllowedRooms(_GivenRooms):
     """Each session's rooms are among these."""
 
+    example = "allowed_rooms(class Lab1, rooms: L1, L2)"
     bars_others = True
 
 
@@ -146,6 +153,7 @@ class AllowedRooms(_GivenRooms):
 class ForbiddenRooms(_GivenRooms):
     """No session has one of these rooms."""
 
+    example = "forbidden_rooms(teacher Ada, rooms: L3)"
     bars_given = True
 
 
@@ -153,6 +161,7 @@ class ForbiddenRooms(_GivenRooms):
 class RequiredRooms(_GivenRooms):
     """Each session has all of these rooms."""
 
+    example = "required_rooms(class Lab2, rooms: L2)"
     needs_given = True
 
 
@@ -160,6 +169,7 @@ class RequiredRooms(_GivenRooms):
 class AssignRooms(_GivenRooms):
     """Each session has exactly these rooms."""
 
+    example = "assign_rooms(class Lab1 [last], rooms: L1, L2)"
     needs_given = bars_others = True
 
 
@@ -167,6 +177,7 @@ class AssignRooms(_GivenRooms):
 class AllowedTeachers(_GivenTeachers):
     """Each session's teachers are among these."""
 
+    example = "allowed_teachers(class Lab2, teachers: Bo)"
     bars_others = True
 
 
@@ -174,6 +185,7 @@ class AllowedTeachers(_GivenTeachers):
 class ForbiddenTeachers(_GivenTeachers):
     """No session has one of these teachers."""
 
+    example = "forbidden_teachers(part Lab [1], teachers: Ada)"
     bars_given = True
 
 
@@ -181,6 +193,7 @@ class ForbiddenTeachers(_GivenTeachers):
 class AssignTeachers(_GivenTeachers):
     """Each session has exactly these teachers."""
 
+    example = "assign_teachers(class Lab1, teachers: Ada)"
     needs_given = bars_others = True
 
 
@@ -193,6 +206,7 @@ def _gives(b: Builder, teacher: str, sessions: Sequence[SessionVars], count: Bou
 class RequiredTeachers(_GivenTeachers):
     """Each session has all of these teachers; with a count, each teacher gives that many of the sessions instead."""
 
+    example = "required_teachers(part Lab, teachers: Bo, count: 2..3)"
     needs_given = True
     count: Bounds | None = parameter("range", default=None)
 
@@ -212,6 +226,7 @@ class RequiredTeachers(_GivenTeachers):
 class TeacherDistribution(Predicate):
     """The teacher gives that many sessions of each list."""
 
+    example = "teacher_distribution(class Lab1, class Lab2, teacher: Ada, counts: 2, 0..1)"
     teacher: str = parameter("teacher")
     counts: tuple[Bounds, ...] = parameter("ranges")
 
@@ -230,6 +245,7 @@ class TeacherDistribution(Predicate):
 class Travel(OverSessions):
     """A session in one set of rooms and a session in the other are at least that far apart."""
 
+    example = "travel(each group, between: Hall, and: @Annex, time: 45min)"
     between: tuple[str, ...] = parameter("rooms")
     other: tuple[str, ...] = parameter("rooms", name="and")
     time: int = parameter("duration")
@@ -251,6 +267,7 @@ class Travel(OverSessions):
 class AdjacentRooms(OverSessions):
     """The rooms used at one time form an unbroken stretch of one chain."""
 
+    example = "adjacent_rooms(each class in part Lab, chain: L1, L2, L3)"
     chains: tuple[tuple[str, ...], ...] = parameter("chains", name="chain")
 
     def holds(self, placed: Sequence[Placed]) -> bool:

@@ -42,6 +42,7 @@ class _Different(OverSessions):
 class SameSlot(_Same):
     """The sessions start at the same time."""
 
+    example = "same_slot(part Lab [1])"
     feature = "slot"
 
 
@@ -49,6 +50,7 @@ class SameSlot(_Same):
 class SameDailySlot(_Same):
     """The sessions start at the same time of day."""
 
+    example = "same_daily_slot(each class in part Lab)"
     feature = "daily_slot"
 
 
@@ -56,6 +58,7 @@ class SameDailySlot(_Same):
 class SameWeeklySlot(_Same):
     """The sessions start at the same time of the week."""
 
+    example = "same_weekly_slot(class Lecture1)"
     feature = "weekly_slot"
 
 
@@ -63,6 +66,7 @@ class SameWeeklySlot(_Same):
 class SameWeekday(_Same):
     """The sessions start on the same day of the week."""
 
+    example = "same_weekday(each class in part Lab)"
     feature = "weekday"
 
 
@@ -70,6 +74,7 @@ class SameWeekday(_Same):
 class SameDay(_Same):
     """The sessions start on the same day."""
 
+    example = "same_day(part Lab [last])"
     feature = "day"
 
 
@@ -77,6 +82,7 @@ class SameDay(_Same):
 class SameWeek(_Same):
     """The sessions start in the same week."""
 
+    example = "same_week(part Lab [1])"
     feature = "week"
 
 
@@ -84,6 +90,7 @@ class SameWeek(_Same):
 class DifferentSlot(_Different):
     """No two sessions start at the same time."""
 
+    example = "different_slot(part Lab)"
     feature = "slot"
 
 
@@ -91,6 +98,7 @@ class DifferentSlot(_Different):
 class DifferentDailySlot(_Different):
     """No two sessions start at the same time of day."""
 
+    example = "different_daily_slot(each class in part Lab)"
     feature = "daily_slot"
 
 
@@ -98,6 +106,7 @@ class DifferentDailySlot(_Different):
 class DifferentWeeklySlot(_Different):
     """No two sessions start at the same time of the week."""
 
+    example = "different_weekly_slot(each class in part Lab)"
     feature = "weekly_slot"
 
 
@@ -105,6 +114,7 @@ class DifferentWeeklySlot(_Different):
 class DifferentWeekday(_Different):
     """No two sessions start on the same day of the week."""
 
+    example = "different_weekday(each class in part Lab)"
     feature = "weekday"
 
 
@@ -112,6 +122,7 @@ class DifferentWeekday(_Different):
 class DifferentDay(_Different):
     """No two sessions start on the same day."""
 
+    example = "different_day(each group)"
     feature = "day"
 
 
@@ -119,6 +130,7 @@ class DifferentDay(_Different):
 class DifferentWeek(_Different):
     """No two sessions start in the same week."""
 
+    example = "different_week(each class)"
     feature = "week"
 
 
@@ -140,11 +152,14 @@ class _Spaced(OverSessions):
 class Weekly(_Spaced):
     """Each session starts exactly a week after the one before it."""
 
+    example = "weekly(each class)"
+
 
 @predicate
 class Periodic(_Spaced):
     """Each session starts exactly that long after the one before it."""
 
+    example = "periodic(each class in part Lab, every: 2 weeks)"
     every: int = parameter("duration")
 
     def step(self, week: int) -> int:
