@@ -104,6 +104,12 @@ def cost(core: Core, values: Values) -> int:
     return sum_value(core.objective.terms, values) + core.objective.constant if core.objective else 0
 
 
+def least_cost(core: Core) -> int:
+    """What the objective cannot go below, by the domains alone."""
+    terms, constant, *_ = core.objective or c.Objective(())
+    return bounds(terms, [variable.domain for variable in core.variables])[0] + constant
+
+
 def truncated(dividend: int, divisor: int) -> int:
     quotient = abs(dividend) // abs(divisor)
     return quotient if (dividend < 0) == (divisor < 0) else -quotient

@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 from backends.base import Conflicts, Events, Found, Options, Stats
 from backends.search.conflicts import MinConflicts
-from backends.search.network import Network
+from backends.search.network import Network, suits
 from flattener.core import Core, Origin
 from flattener.reduce import without_objective
 from grammar.diagnostic import error
 
+__all__ = ["satisfy", "solve", "stuck", "suits"]
 _REPORT_EVERY = 0.1
 
 

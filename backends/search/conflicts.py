@@ -22,6 +22,7 @@ _NOISE = 1e-4
 _CANDIDATES = 3
 _TOGETHER = 0.3
 """How often a start that cannot improve alone is moved with its tie or chain."""
+_DOUBT = 0.1
 _PATIENCE = 3000
 
 
@@ -104,7 +105,7 @@ class MinConflicts:
             self.clashing.discard(number)
             return
         task = self.tasks[number]
-        if not self.improve([task.place, task.start]):
+        if not self.improve([task.place, task.start]) or self.rows.rivals(number):
             for one in {number, *rivals}:
                 self.rows.reweigh(one, self.rows.weights[one] + 1)
             self.blame[self.network.rows[int(task.rows.max())].origin] += 1
@@ -123,7 +124,7 @@ class MinConflicts:
         for choice in self.random.sample(choices, len(choices)):
             if can_help(choice) and (helpful := [*helpful, choice]) and len(helpful) >= _CANDIDATES + len(choices) // 8:
                 break
-        if not self.improve(helpful):
+        if not self.improve(helpful) or number in self.functions.violated:
             self.functions.weights[number] += 1
             self.blame[check.origin] += 1
 
@@ -138,7 +139,8 @@ class MinConflicts:
             self.move_block(tie or self.blocks.chain([move.choice], self.slack))
         else:
             self.make(move)
-        return move.gain > 2 * _NOISE
+        # A price overlooks clashes among a start's own tasks, so a run of seeming gains could go round in a circle.
+        return move.gain > 2 * _NOISE and self.random.random() > _DOUBT
 
     # Prices
 

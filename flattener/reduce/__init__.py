@@ -55,13 +55,10 @@ class Reduced(NamedTuple):
                 into[var] = ref.value(values)
         return into
 
-    def project(self, values: Values) -> list[int]:
-        """A solution of the larger Core as one of the smaller."""
-        result = [variable.domain.min for variable in self.core.variables]
-        for var, ref in enumerate(self.image):
-            if ref is not None and ref.var:
-                result[ref.var] = values[var] - ref.offset
-        return result
+    def hint(self, values: Mapping[int, int]) -> dict[int, int]:
+        """Values of the larger Core's variables as values of the smaller's, where the domains allow."""
+        found = {ref.var: value - ref.offset for var, value in values.items() if (ref := self.image[var]) and ref.var}
+        return {var: value for var, value in found.items() if value in self.core.variables[var].domain}
 
 
 def reduce(core: Core, within: Mapping[int, Domain] | None = None) -> Reduced:

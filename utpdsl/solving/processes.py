@@ -26,12 +26,15 @@ class _Ended(NamedTuple):
 
 
 class Child:
-    """Runs `work(*arguments)`, and relays what it yields or raises."""
+    """Runs `work(*arguments)`, and relays what it yields or raises.
 
-    def __init__(self, work: Callable[..., Iterable[Any]], *arguments: Any) -> None:
+    If it `listens`, the work first gets a list whose last item is the latest thing that it was told.
+    """
+
+    def __init__(self, work: Callable[..., Iterable[Any]], *arguments: Any, listens: bool = False) -> None:
         self.pipe: Connection
-        self.pipe, theirs = _CONTEXT.Pipe(duplex=False)
-        self.process = _CONTEXT.Process(target=_serve, args=(theirs, work, arguments))
+        self.pipe, theirs = _CONTEXT.Pipe(duplex=listens)
+        self.process = _CONTEXT.Process(target=_serve, args=(theirs, work, arguments, listens))
         self.process.start()
         theirs.close()
         self.ended = False
@@ -52,6 +55,10 @@ class Child:
             self.ended = True
             if message.failure:
                 raise message.failure
+
+    def tell(self, message: object) -> None:
+        with suppress(OSError):
+            self.pipe.send(message)
 
     def kill(self) -> None:
         kill_tree(self.process.pid)
@@ -76,7 +83,7 @@ def kill_tree(pid: int, spare_root: bool = False) -> None:
             process.kill()
 
 
-def _serve(pipe: Connection, work: Callable[..., Iterable[Any]], arguments: tuple[Any, ...]) -> None:
+def _serve(pipe: Connection, work: Callable[..., Iterable[Any]], arguments: tuple[Any, ...], listens: bool) -> None:
     # A handler, unlike SIG_IGN, is not handed down to outside solvers. The parent decides what Ctrl-C means.
     signal.signal(signal.SIGINT, lambda *_: None)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -86,6 +93,10 @@ def _serve(pipe: Connection, work: Callable[..., Iterable[Any]], arguments: tupl
     # The trees and constraints made here have no cycles, and collecting would take a third of the time.
     gc.freeze()
     gc.set_threshold(200_000, 50, 1000)
+    if listens:
+        inbox: list[Any] = []
+        threading.Thread(target=_listen, args=(pipe, inbox), daemon=True).start()
+        arguments = (inbox, *arguments)
     ended = _Ended()
     try:
         for message in work(*arguments):
@@ -100,6 +111,12 @@ def _serve(pipe: Connection, work: Callable[..., Iterable[Any]], arguments: tupl
         pipe.send(ended)
     kill_tree(os.getpid(), spare_root=True)
     os._exit(0)
+
+
+def _listen(pipe: Connection, inbox: list[Any]) -> None:
+    with suppress(EOFError, OSError):
+        while True:
+            inbox[:] = [pipe.recv()]
 
 
 def internal_error(failure: Exception) -> SolverError:

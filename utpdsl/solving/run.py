@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from backends import BACKENDS
 from backends.base import Bound, Conflicts, Events, Exhausted, Found, SolverError, Stats, Trace
-from flattener.affine import bounds
 from flattener.core import Clause, Core, Linear, Origin
 from flattener.domain import Domain
 from flattener.lower import lower
 from flattener.lower.answers import decode, encode
 from flattener.model import Model, Selector
+from flattener.primitives import least_cost
 from flattener.reduce import reduce
 from flattener.sectioning import has_choice, sectioned, with_groups
 from flattener.solution import Solution
@@ -164,10 +164,7 @@ class _Attempt:
         self.progress = Progress("solving", objective=self.result.objective)
         yield self.result
         yield self.progress
-        self.floor = (
-            core.objective
-            and bounds(core.objective.terms, [v.domain for v in core.variables])[0] + core.objective.constant
-        )
+        self.floor = least_cost(core) if core.objective else None
         events = solve_core(core, request)
         try:
             for event in events:

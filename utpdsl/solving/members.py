@@ -1,0 +1,99 @@
+"""The strategies that make up the portfolio. Each is a `Member` once its first arguments are given."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+from backends.base import Events, Exhausted, Found, Options
+from flattener.core import Core
+from utpdsl.solving.team import News, Report
+
+Listen = Callable[[], News]
+_HEAD_START = 0.5
+"""Seconds that the exact engine waits, as most small timetables are solved before OR-Tools could be loaded."""
+_FIRST_SLICE = 3.0
+_MOVES_PER_DECISION = 10
+_EXACT_SIZE = 400
+"""Up to this many decisions, CP-SAT heeds its limit on effort closely enough to take turns with the search."""
+
+
+def _wanted(listen: Listen, part: int, until: float = float("inf")) -> bool:
+    news = listen()
+    return not (news.over or part in news.solved or time.monotonic() > until)
+
+
+def _in_turns(parts: Sequence[Core], engine: Callable[..., Events], listen: Listen) -> Iterator[Report]:
+    """Gives each unsolved part ever longer turns, so that a hard part does not hide an impossible one."""
+    left = list(range(len(parts)))
+    for turn in count():
+        if not (left := [part for part in left if _wanted(listen, part)]):
+            return
+        for part in list(left):
+            until = time.monotonic() + (_FIRST_SLICE * 3**turn if len(left) > 1 else float("inf"))
+            for event in engine(parts[part], stop=lambda part=part, until=until: not _wanted(listen, part, until)):
+                yield Report(event, part)
+                if isinstance(event, Found | Exhausted):
+                    left.remove(part)
+                    break
+
+
+def searcher(
+    parts: Sequence[Core], options: Options, hints: Sequence[dict[int, int]], listen: Listen
+) -> Iterator[Report]:
+    from backends import search
+
+    for part, core in enumerate(parts):
+        if search.suits(core):
+            stop = partial(lambda part: not _wanted(listen, part), part)
+            yield from (Report(event, part) for event in search.satisfy(core, replace(options, hint=hints[part]), stop))
+
+
+def prover(parts: Sequence[Core], options: Options, listen: Listen) -> Iterator[Report]:
+    time.sleep(_HEAD_START)
+    from backends import cpsat
+
+    return _in_turns(parts, partial(cpsat.solve, options=replace(options, hint={})), listen)
+
+
+def alone(core: Core, options: Options) -> Events:
+    """Search and the exact engine by turns, each measured in work and not in time, so that a seed fixes the answer."""
+    from backends import search
+
+    size = len(core.decisions)
+    for turn in count():
+        moves = count(-(200 + _MOVES_PER_DECISION * size) * 4**turn)
+        turned = replace(options, seed=options.seed + 1_000_003 * turn)
+        for event in search.satisfy(core, turned, lambda moves=moves: next(moves) > 0) if search.suits(core) else ():  # type: ignore[misc]
+            yield event
+            if isinstance(event, Found):
+                return
+        from backends import cpsat
+
+        if size <= _EXACT_SIZE or turn:
+            for event in cpsat.solve(core, turned, effort=(1 if size <= _EXACT_SIZE else 0.01) * 4**turn):
+                yield event
+                if isinstance(event, Found | Exhausted):
+                    return
+
+
+def annealer(core: Core, options: Options, first: News, seconds: float, listen: Listen) -> Iterator[Report]:
+    from backends.search.anneal import improve
+
+    def elsewhere() -> Sequence[int] | None:
+        return listen().values or None
+
+    events = improve(core, first.values, options.seed, lambda: listen().over, seconds, elsewhere)
+    return map(Report, events)
+
+
+def resolver(core: Core, options: Options, first: News, listen: Listen) -> Iterator[Report]:
+    from utpdsl.solving.neighbourhoods import Neighbourhoods
+
+    def best() -> News:
+        return news if (news := listen()).values or news.over else first
+
+    return map(Report, Neighbourhoods(core, options, best).events())
