@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
+from lsprotocol import types as lsp
+
 from flattener.sectioning import sectioned
 from flattener.selectors import Selection
 from grammar import syntax as s
 from grammar.diagnostic import Source, Span
+from grammar.parser import Parsed
 from utpdsl.formats.program import read_program
 from utpdsl.lsp.document import Document
 from utpdsl.lsp.project import Project
@@ -20,15 +23,24 @@ from utpdsl.lsp.symbols import Occurrence, Symbol, occurrences
 class Analysis:
     def __init__(self, project: Project, root: str) -> None:
         self.documents: dict[str, Document] = {}
+        """The .utp files, by path. Included tables are not among them."""
+        opened: dict[str, Document] = {}
 
         def opener(path: Path, wanted_at: Span | None) -> Source:
             document = project.document(path, wanted_at)
-            self.documents[document.path] = document
-            return document.source
+            return opened.setdefault(document.path, document).source
 
-        self.model, self.diagnostics, self._uses = read_program(
-            opener(Path(root), None), opener=opener, parser=lambda source: self.documents[source.name].parsed
-        )
+        def parser(source: Source) -> Parsed:
+            return self.documents.setdefault(source.name, opened[source.name]).parsed
+
+        self.model, self.diagnostics, self._uses = read_program(opener(Path(root), None), opener=opener, parser=parser)
+
+    def location(self, span: Span) -> lsp.Location:
+        """In a table, the start of the line."""
+        if document := self.documents.get(span.file):
+            return lsp.Location(document.uri, document.range(span))
+        start = lsp.Position(span.line - 1, 0)
+        return lsp.Location(Path(span.file).resolve().as_uri(), lsp.Range(start, start))
 
     @cached_property
     def statements(self) -> list[s.Statement]:

@@ -17,6 +17,7 @@ from flattener.horizon import DAY_NAMES
 from grammar.diagnostic import quote
 from grammar.mistakes import STATEMENTS
 from grammar.parser import KEYWORDS, UNITS
+from utpdsl.formats import tables
 from utpdsl.lsp import describe
 from utpdsl.lsp.analysis import Analysis
 from utpdsl.lsp.cursor import Cursor
@@ -103,8 +104,9 @@ class _Offers:
         here = Path(self.document.path)
         typed = self.cursor.word.text.strip('"')
         folder = typed[: typed.rfind("/") + 1]
-        for path in sorted((here.parent / folder).glob("*.utp")):
-            yield from [_Offer(quote(folder + path.name), Kind.File)] if path != here else []
+        for path in sorted((here.parent / folder).glob("*")):
+            if path != here and path.suffix.lower() in (".utp", *tables.SUFFIXES):
+                yield _Offer(quote(folder + path.name), Kind.File)
 
     def keywords(self) -> Iterator[_Offer]:
         cursor = self.cursor

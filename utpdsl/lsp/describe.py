@@ -6,6 +6,7 @@ import inspect
 import re
 from collections.abc import Sequence
 from itertools import groupby
+from pathlib import Path
 
 from flattener.catalog import CATALOG, Parameter
 from flattener.check.functions import FUNCTIONS, SESSION_FUNCTIONS
@@ -82,6 +83,8 @@ def symbol(analysis: Analysis, one: Symbol) -> str | None:
         built_in = one.kind == "predicate" and one.name in CATALOG
         return f"{code(predicate_form(one.name))}\n\n{predicate(one.name)}" if built_in else None
     span = declarations[0].span
+    if span.file not in analysis.documents:
+        return f"The {one.kind} {escaped(f'{one.name}, from {Path(span.file).name}')}.\n\n{_facts(analysis, one)}"
     holders = (node for node in analysis.nodes_at(span.file, span.start) if isinstance(node, s.Statement | s.Loop))
     declaration = [*holders][-1].span
     indent = re.compile(rf"\n[ \t]{{0,{declaration.column - 1}}}")

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from lsprotocol import types as lsp
 
 from grammar import syntax as s
-from grammar.diagnostic import Diagnostic, Span
+from grammar.diagnostic import Diagnostic
+from utpdsl.formats.program import included_path
 from utpdsl.lsp.analysis import Analysis
 from utpdsl.lsp.document import Document
 
@@ -38,10 +41,20 @@ def quick_fixes(analysis: Analysis, document: Document, within: lsp.Range) -> It
 def _shown(analysis: Analysis, document: Document) -> Iterator[tuple[Diagnostic, lsp.Diagnostic]]:
     # A parameter without a default is no mistake: its value comes with the command.
     open_parameters = {one.name.span for one in analysis.statements if isinstance(one, s.Param) and not one.value}
-    for one in analysis.diagnostics:
-        span = one.span if one.span.file in analysis.documents else Span(analysis.model.span.source)
-        if span.file == document.path:
+    for found in analysis.diagnostics:
+        one = found if found.span.file in analysis.documents else _at_include(analysis, found)
+        if (span := one.span).file == document.path:
             is_note = span in open_parameters and one.message.endswith("has no value")
             severity = lsp.DiagnosticSeverity.Information if is_note else _SEVERITIES[one.severity]
             message = f"{one.message}\n{one.hint}".rstrip()
             yield one, lsp.Diagnostic(document.range(span), message, severity, source="utp")
+
+
+def _at_include(analysis: Analysis, one: Diagnostic) -> Diagnostic:
+    """A mistake in a table is shown where the table is included."""
+    path = os.path.realpath(one.span.file)
+    includes = (include for include in analysis.statements if isinstance(include, s.Include))
+    spans = (include.path.span for include in includes if os.path.realpath(included_path(include)) == path)
+    place, _, _ = str(one).partition(f"{one.severity}: ")
+    message = place.replace(one.span.file, os.path.basename(one.span.file), 1) + one.message
+    return replace(one, message=message, span=next(spans, analysis.model.span), fix=None)

@@ -55,9 +55,6 @@ class Document:
     def range(self, span: Span) -> lsp.Range:
         return lsp.Range(self.position(span.start), self.position(span.end))
 
-    def location(self, span: Span) -> lsp.Location:
-        return lsp.Location(self.uri, self.range(span))
-
     def changed(self, change: lsp.TextDocumentContentChangeEvent, version: int | None) -> Document:
         """pygls could do this, but it also ends lines at characters such as U+2028, which editors do not."""
         text = change.text

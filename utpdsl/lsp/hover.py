@@ -50,10 +50,9 @@ def _built_in(nodes: Sequence[s.Node]) -> Iterator[_Note]:
             elif isinstance(outer, s.Rule) and outer.predicate.text in CATALOG:
                 takes = {one.name: describe.parameter(one) for one in CATALOG[outer.predicate.text].parameters()}
             yield from [(node.name.span, f"`{name}:` {takes[name]}")] if name in takes else []
-        elif isinstance(outer, s.Call) and node is outer.function and isinstance(node, s.Name):
-            if node.text in FUNCTIONS or node.text in SESSION_FUNCTIONS:
-                form, meaning = describe.function(node.text)
-                yield node.span, f"{describe.code(form)}\n\n{meaning}"
+        elif isinstance(outer, s.Call) and node is outer.function and node.span.text in FUNCTIONS | SESSION_FUNCTIONS:
+            form, meaning = describe.function(node.span.text)
+            yield node.span, f"{describe.code(form)}\n\n{meaning}"
 
 
 def _keyword(nodes: Sequence[s.Node], offset: int) -> Iterator[_Note]:

@@ -13,7 +13,7 @@ from lsprotocol import types as lsp
 from lsprotocol.types import SymbolKind
 
 from grammar import syntax as s
-from grammar.diagnostic import Span, error, quote
+from grammar.diagnostic import Source, Span, error, quote
 from grammar.lexer import unquote
 from utpdsl.formats.program import included_path
 from utpdsl.lsp.analysis import Analysis
@@ -26,15 +26,14 @@ _BLOCKS = {"timetable": SymbolKind.Namespace, "course": SymbolKind.Module, "part
 
 def definitions(analysis: Analysis, document: Document, offset: int) -> list[lsp.Location]:
     for node in analysis.nodes_at(document.path, offset):
-        if isinstance(node, s.Include) and (other := analysis.documents.get(os.path.realpath(included_path(node)))):
-            return [other.location(Span(other.source))]
+        if isinstance(node, s.Include) and os.path.isfile(path := included_path(node)):
+            return [analysis.location(Span(Source(os.path.realpath(path))))]
     here = analysis.occurrence_at(document.path, offset)
-    spans = [one.span for one in analysis.declarations(here.symbol)] if here else []
-    return [analysis.documents[span.file].location(span) for span in spans]
+    return [analysis.location(one.span) for one in analysis.declarations(here.symbol)] if here else []
 
 
-def occurrences(analyses: Iterable[Analysis], symbol: Symbol) -> dict[Occurrence, Document]:
-    return {one: analysis.documents[one.span.file] for analysis in analyses for one in analysis.symbols.get(symbol, ())}
+def occurrences(analyses: Iterable[Analysis], symbol: Symbol) -> dict[Occurrence, Analysis]:
+    return {one: analysis for analysis in analyses for one in analysis.symbols.get(symbol, ())}
 
 
 def renamable(analysis: Analysis, document: Document, offset: int) -> Occurrence:
@@ -56,7 +55,9 @@ def rename(project: Project, analyses: dict[str, Analysis], symbol: Symbol, type
             if symbol.name in broken.names:
                 raise error(f"mend the syntax error at line {broken.span.line} first: it mentions {symbol.name}")
     edits: dict[Document, list[lsp.TextEdit]] = defaultdict(list)
-    for one, document in occurrences(analyses.values(), symbol).items():
+    for one, analysis in occurrences(analyses.values(), symbol).items():
+        if (document := analysis.documents.get(one.span.file)) is None:
+            raise error(f"{symbol.name} is also in {os.path.basename(one.span.file)}, and tables cannot be edited here")
         written = "@" * (symbol.kind == "label") + quote(name + one.suffix)
         edits[document].append(lsp.TextEdit(document.range(one.span), written))
     renamed = Project([*project.opened.values(), *map(_edited, edits, edits.values())], project.known, project.codec)

@@ -14,6 +14,7 @@ from pygls.uris import to_fs_path
 
 import utpdsl
 from grammar.diagnostic import InputError
+from utpdsl.formats import tables
 from utpdsl.formatting import formatted
 from utpdsl.lsp import completion, diagnostics, hover, navigation
 from utpdsl.lsp.analysis import Analysis
@@ -23,6 +24,7 @@ from utpdsl.lsp.session import Outdated, Session, Snapshot
 from utpdsl.lsp.symbols import Symbol
 
 _Answer = TypeVar("_Answer")
+_WATCHED = "**/*{" + ",".join((".utp", *tables.SUFFIXES)) + "}"
 _PATIENCE = 0.25
 """The seconds that a completion waits for the names in the very latest text."""
 
@@ -98,7 +100,7 @@ def initialize(params: lsp.InitializeParams) -> None:
 def watch_files(_params: lsp.InitializedParams) -> None:
     workspace = server.client_capabilities.workspace
     if workspace and workspace.did_change_watched_files and workspace.did_change_watched_files.dynamic_registration:
-        watched = lsp.DidChangeWatchedFilesRegistrationOptions([lsp.FileSystemWatcher("**/*.utp")])
+        watched = lsp.DidChangeWatchedFilesRegistrationOptions([lsp.FileSystemWatcher(_WATCHED)])
         registration = lsp.Registration("utp-files", lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, watched)
         server.client_register_capability(lsp.RegistrationParams([registration]))
 
@@ -112,7 +114,7 @@ def folders_changed(params: lsp.DidChangeWorkspaceFoldersParams) -> None:
 
 @server.feature(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES)
 def files_changed(params: lsp.DidChangeWatchedFilesParams) -> None:
-    server.session.known.update(path_of(change.uri) for change in params.changes)
+    server.session.known.update(path_of(change.uri) for change in params.changes if change.uri.endswith(".utp"))
     server.changed()
 
 

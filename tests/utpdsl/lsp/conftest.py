@@ -8,7 +8,7 @@ from textwrap import dedent
 import pytest_asyncio
 import pytest_lsp
 from lsprotocol import types as lsp
-from pytest_lsp import ClientServerConfig
+from pytest_lsp import ClientServerConfig, LanguageClient
 
 CURSOR = "‸"
 
@@ -18,7 +18,7 @@ CURSOR = "‸"
     scope="module",
     loop_scope="module",
 )
-async def client(lsp_client):
+async def client(lsp_client: LanguageClient):
     await lsp_client.initialize_session(lsp.InitializeParams(capabilities=lsp.ClientCapabilities()))
     yield
     await lsp_client.shutdown_session()

@@ -91,6 +91,22 @@ async def test_a_file_that_changes_on_disk_is_read_again(edit, write, client):
     assert await buffer.diagnostics() == []
 
 
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [("rooms.csv", "room,capacity\nLab,20\nHall,many\n"), ("rooms.yaml", "rooms:\n  Lab: {}\n  Hall: {capacity: many}")],
+)
+async def test_names_and_mistakes_come_from_included_tables(edit, write, name, table):
+    path, buffer = write(table, name), edit(f'include "{name}"\nlet a = L‸ab')
+    (mistake,) = await buffer.diagnostics()
+    assert buffer[mistake.range] == f'"{name}"'
+    assert mistake.message.startswith(f"{name}:3:")
+    assert "Lab" in await labels(buffer)
+    assert name in await hover(buffer)
+    assert [(one.uri, one.range.start.line) for one in await buffer.at_cursor("definition")] == [(path.as_uri(), 1)]
+    with pytest.raises(JsonRpcException, match="tables cannot be edited"):
+        await buffer.at_cursor("rename", new_name="Studio")
+
+
 async def test_files_may_include_each_other(edit, write):
     write('include "model.utp"\nlet b = a', "other.utp")
     assert await edit('include "other.utp"\nlet a = 1\nlet c = b').diagnostics() == []

@@ -1,0 +1,130 @@
+// One sitting of a user, in order: each test starts where the one before it stopped.
+
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { after, before, test } from "node:test";
+import { VsCode } from "./vscode.mjs";
+
+const code = new VsCode();
+const press = (keys) => code.page.keyboard.press(keys);
+const type = (text) => code.page.keyboard.type(text);
+const notice = (text) => code.see(".notification-list-item", text);
+let failed = false;
+
+/** After a failure the later steps would only wait for their timeouts. */
+function step(name, body) {
+  test(name, async (context) => {
+    if (failed) return context.skip();
+    try {
+      await body();
+    } catch (error) {
+      failed = true;
+      await code.page?.screenshot({ path: "dist/failure.png" });
+      throw error;
+    }
+  });
+}
+
+function write(name, text, options) {
+  const file = path.join(code.workspace, name);
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, text, options);
+}
+
+before(() => code.start());
+after(() => code.stop());
+
+const runs = () => path.join(code.home, "runs");
+
+step("an untrusted workspace runs nothing", async () => {
+  // The workspace's own environment, which notes each run and hands over to the utp on the PATH.
+  write(".venv/bin/utp", `#!/bin/sh\necho "$1" >> "${runs()}"\nexec utp "$@"\n`, { mode: 0o755 });
+  await code.open("toy.utp");
+  await code.see(".statusbar-item", /^\s*utp\s*$/);
+  await code.command("utp: Solve");
+  await notice("runs nothing until this workspace is trusted");
+  assert(!fs.existsSync(runs()));
+});
+
+step("once it is trusted, its environment's utp counts each rule's constraints", async () => {
+  await code.trust();
+  await code.open("toy.utp");
+  await press("Control+End");
+  await code.see(".codelens-decoration", /2\sconstraints/);
+  assert.match(fs.readFileSync(runs(), "utf8"), /^lsp/);
+});
+
+step("a wrong name gets an error and a completion", async () => {
+  await type("rule typed: weekly(each class in part AlgoLb");
+  await code.see(".squiggly-error");
+  await press("Escape");
+  await press("F8");
+  await code.see(".marker-widget", 'no part is called "AlgoLb"');
+  await press("Escape");
+  await press("End");
+  await press("ArrowLeft");
+  await press("Control+Space");
+  await code.see(".suggest-widget .monaco-list-row.focused", "AlgoLab");
+  await press("Enter");
+  await code.page.locator(".squiggly-error").waitFor({ state: "detached" });
+});
+
+step("Flatten opens the chosen back end's file", async () => {
+  await code.command("utp: Flatten");
+  await code.pick("minizinc");
+  await code.see('.monaco-editor[data-uri$="toy.mzn"] .view-line', /include|var/);
+  await code.command("View: Close All Editors");
+});
+
+step("Solve shows the timetable beside the source", async () => {
+  await code.open("toy.utp");
+  await code.command("utp: Solve");
+  await code.preview.getByText("AlgoLec").first().waitFor();
+  await code.command("View: Close All Editors");
+});
+
+step("a conflict is marked on its lines", async () => {
+  write("clash.utp", "var x: 1..9\nconstraint low: x < 3\nconstraint high: x > 5\n");
+  await code.command("Refresh Explorer");
+  await code.open("clash.utp");
+  await code.command("utp: Solve");
+  await notice("has no solution");
+  await code.command("Focus on Problems View");
+  await code.see(".markers-panel .monaco-list-row", /low is in conflict.*Ln 2/);
+  await code.see(".markers-panel .monaco-list-row", /high is in conflict.*Ln 3/);
+  await code.command("View: Close All Editors");
+});
+
+step("Solve can be cancelled", async () => {
+  const meet = "constraint card(G[w, g] inter G[v, h]) <= 1";
+  write(
+    "hard.utp",
+    `var G[1..11, 1..12]: set of 1..72
+     constraint all(card(G[w, g]) == 6 for w in 1..11, g in 1..12)
+     for w in 1..11 { constraint partition(1..72, [G[w, g] for g in 1..12]) }
+     for w in 1..11, v in w + 1..11, g in 1..12, h in 1..12 { ${meet} }`,
+  );
+  await code.command("Refresh Explorer");
+  await code.open("hard.utp");
+  await code.command("utp: Solve");
+  const progress = await notice("Solving hard.utp");
+  await progress.getByRole("button", { name: "Cancel" }).click();
+  // A model is solved once at a time, so a second run shows that the first has ended.
+  const solves = () => fs.readFileSync(runs(), "utf8").match(/solve/g).length;
+  write("hard.utp", "var x: 1..1\n");
+  for (let tries = 0; solves() < 4; tries += 1) {
+    assert(tries < 20, "the solver is still running");
+    await code.command("utp: Solve");
+    await code.page.waitForTimeout(500);
+  }
+});
+
+step("without the program, it says how to install it", async () => {
+  await code.command("Preferences: Open Workspace Settings (JSON)");
+  await code.see('.monaco-editor.focused[data-uri$="settings.json"]');
+  await press("Control+A");
+  await type('{"utp.path": "./absent"');
+  await press("Control+S");
+  await notice(/no program\. To install it/);
+});

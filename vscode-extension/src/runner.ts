@@ -1,0 +1,97 @@
+// Runs utp on a model, with a notification from which it can be cancelled.
+
+import { type ChildProcess, spawn } from "node:child_process";
+import * as fs from "node:fs";
+import * as os from "node:os";
+import * as path from "node:path";
+import * as vscode from "vscode";
+import { locate } from "./locate";
+
+/** A saved model, and the program that will read it. */
+export interface Job {
+  program: string;
+  model: vscode.Uri;
+}
+
+const BAD_INPUT = 2;
+const FAILURE = 4;
+
+export class Runner implements vscode.Disposable {
+  private readonly running = new Set<ChildProcess>();
+  private scratch?: string;
+
+  constructor(private readonly log: vscode.OutputChannel) {}
+
+  /** Saves every .utp file first, since the model may include any of them. */
+  async prepare(clicked?: vscode.Uri): Promise<Job | undefined> {
+    const document = clicked ? await vscode.workspace.openTextDocument(clicked) : vscode.window.activeTextEditor?.document;
+    if (document?.languageId !== "utp" || document.uri.scheme !== "file") {
+      void vscode.window.showWarningMessage("Open a .utp file that is saved on disk first.");
+      return undefined;
+    }
+    const program = await locate();
+    if (!program) {
+      return undefined;
+    }
+    const unsaved = vscode.workspace.textDocuments.filter((one) => one.languageId === "utp" && one.isDirty && !one.isUntitled);
+    const saved = await Promise.all(unsaved.map((one) => one.save()));
+    return saved.every(Boolean) ? { program, model: document.uri } : undefined;
+  }
+
+  /** A new path, named after the model, that lasts until the window closes. */
+  output(job: Job, suffix: string): string {
+    this.scratch ??= fs.mkdtempSync(path.join(os.tmpdir(), "utp-"));
+    return path.join(fs.mkdtempSync(this.scratch + path.sep), path.parse(job.model.fsPath).name + suffix);
+  }
+
+  /** The output of a command on the model. Cancelling is Ctrl-C, after which a solver still gives its best answer. */
+  onModel(job: Job, title: string, command: string, options: string[]): Thenable<string | undefined> {
+    const more = vscode.workspace.getConfiguration("utp", job.model).get<string[]>("arguments", []);
+    const name = path.basename(job.model.fsPath);
+    return vscode.window.withProgress(
+      { title: `${title} ${plain(name)}`, location: vscode.ProgressLocation.Notification, cancellable: true },
+      (_, token) => this.run(job, [command, job.model.fsPath, ...options, ...more], token),
+    );
+  }
+
+  /** The standard output; or nothing, once a failure has been shown. */
+  run(job: Job, args: string[], token?: vscode.CancellationToken): Promise<string | undefined> {
+    this.log.appendLine(`> utp ${args.join(" ")}`);
+    const child = spawn(job.program, args, { cwd: path.dirname(job.model.fsPath), stdio: ["ignore", "pipe", "pipe"] });
+    let [output, errors] = ["", ""];
+    this.running.add(child);
+    token?.onCancellationRequested(() => child.kill("SIGINT"));
+    child.stdout.setEncoding("utf8").on("data", (text: string) => (output += text));
+    child.stderr.setEncoding("utf8").on("data", (text: string) => (errors += text));
+    child.on("error", (error) => (errors += `error: ${error.message}\n`));
+    return new Promise((resolve) => {
+      child.on("close", (code) => {
+        this.running.delete(child);
+        this.log.append(errors);
+        const answered = code === 0 || (code !== null && code !== BAD_INPUT && code < FAILURE && output !== "");
+        if (!answered && !token?.isCancellationRequested) {
+          void this.complain(errors.split("\n").find((line) => line.includes("error: ")) ?? "utp ended without an answer.");
+        }
+        resolve(answered ? output : undefined);
+      });
+    });
+  }
+
+  private async complain(message: string): Promise<void> {
+    if (await vscode.window.showErrorMessage(plain(message), "Show Output")) {
+      this.log.show();
+    }
+  }
+
+  dispose(): void {
+    this.running.forEach((child) => child.kill());
+    if (this.scratch) {
+      fs.rmSync(this.scratch, { recursive: true, force: true });
+    }
+  }
+}
+
+/** A notification turns `[text](address)` into a link, which a name from the model must not become. */
+export function plain(text: string): string {
+  return text.replaceAll("](", "] (");
+}

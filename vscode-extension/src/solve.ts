@@ -1,0 +1,121 @@
+// The Solve command: the timetable beside the source, and what is broken or in conflict on its lines.
+
+import * as fs from "node:fs";
+import * as path from "node:path";
+import * as vscode from "vscode";
+import { type Job, plain, type Runner } from "./runner";
+
+interface Finding {
+  rule: string;
+  file: string;
+  line: number;
+  message: string;
+  hard?: boolean;
+}
+
+interface Answer {
+  status: string;
+  objective?: number;
+  broken?: Finding[];
+  conflict?: Finding[];
+}
+
+export class Solver implements vscode.Disposable {
+  private readonly marks = vscode.languages.createDiagnosticCollection("utp solve");
+  private readonly previews = new Map<string, vscode.WebviewPanel>();
+  private readonly busy = new Set<string>();
+  private edits = 0;
+  private readonly watcher = vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+    // The marks are about the text that was solved.
+    if (document.languageId === "utp" && contentChanges.length) {
+      this.edits += 1;
+      this.marks.clear();
+    }
+  });
+
+  constructor(private readonly runner: Runner) {}
+
+  async solve(clicked: vscode.Uri | undefined, options: string[]): Promise<void> {
+    const job = await this.runner.prepare(clicked);
+    if (!job || this.busy.has(job.model.fsPath)) {
+      return;
+    }
+    const limit = vscode.workspace.getConfiguration("utp", job.model).get("timeLimit", 0);
+    const page = this.runner.output(job, ".html");
+    const args = ["--json", "-o", page, ...(limit ? ["--time-limit", String(limit)] : []), ...options];
+    const editsBefore = this.edits;
+    this.busy.add(job.model.fsPath);
+    this.marks.clear();
+    // utp writes the page again at each improvement.
+    fs.watchFile(page, { interval: 2000 }, () => this.preview(job, page));
+    try {
+      const output = await this.runner.onModel(job, "Solving", "solve", args);
+      if (output) {
+        const answer = JSON.parse(output) as Answer;
+        this.preview(job, page);
+        announce(job, answer);
+        if (this.edits === editsBefore) {
+          this.mark(job, answer);
+        }
+      }
+    } finally {
+      fs.unwatchFile(page);
+      this.busy.delete(job.model.fsPath);
+    }
+  }
+
+  private preview(job: Job, page: string): void {
+    const model = job.model.fsPath;
+    if (!fs.existsSync(page)) {
+      this.previews.get(model)?.dispose();
+      return;
+    }
+    let panel = this.previews.get(model);
+    if (!panel) {
+      panel = vscode.window.createWebviewPanel(
+        "utp.preview",
+        `Solution of ${path.basename(model)}`,
+        { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
+        { enableScripts: true, localResourceRoots: [], retainContextWhenHidden: true },
+      );
+      panel.onDidDispose(() => this.previews.delete(model));
+      this.previews.set(model, panel);
+    }
+    panel.webview.html = fs.readFileSync(page, "utf8");
+    panel.reveal(undefined, true);
+  }
+
+  private mark(job: Job, answer: Answer): void {
+    const { Error, Information } = vscode.DiagnosticSeverity;
+    const marks = (findings: Finding[] | undefined, verb: string) =>
+      (findings ?? []).map((one): [vscode.Uri, vscode.Diagnostic[]] => {
+        const line = Math.max(0, one.line - 1);
+        const range = new vscode.Range(line, 0, line, Number.MAX_SAFE_INTEGER);
+        const mark = new vscode.Diagnostic(range, `${one.rule} ${verb}: ${one.message}`, one.hard === false ? Information : Error);
+        mark.source = "utp solve";
+        return [locateFile(job, one.file), [mark]];
+      });
+    this.marks.set([...marks(answer.conflict, "is in conflict"), ...marks(answer.broken, "is broken")]);
+  }
+
+  dispose(): void {
+    vscode.Disposable.from(this.marks, this.watcher, ...this.previews.values()).dispose();
+  }
+}
+
+function locateFile(job: Job, file: string): vscode.Uri {
+  return file ? vscode.Uri.file(path.resolve(path.dirname(job.model.fsPath), file)) : job.model;
+}
+
+function announce(job: Job, answer: Answer): void {
+  const name = plain(path.basename(job.model.fsPath));
+  if (answer.status === "infeasible") {
+    const marked = answer.conflict?.length ? " The lines in conflict are marked." : "";
+    void vscode.window.showWarningMessage(`${name} has no solution.${marked}`);
+  } else if (answer.status === "unknown") {
+    void vscode.window.showWarningMessage(`Solving ${name} stopped before an answer was found.`);
+  } else {
+    const objective = answer.objective === undefined ? "" : `, objective ${answer.objective}`;
+    vscode.window.setStatusBarMessage(`${name}: ${answer.status}${objective}`, 30_000);
+  }
+}
