@@ -21,7 +21,7 @@ class Choice(NamedTuple):
 
 
 class Branching:
-    """First fail: the variable with the fewest options, divided by how often its constraints have failed."""
+    """Picks the set with the smallest lower bound, or the integer with the fewest values for each past failure."""
 
     def __init__(self, network: Network, hint: dict[int, int]) -> None:
         self.network, self.state, self.hint = network, network.state, hint
@@ -46,7 +46,7 @@ class Branching:
         """None once every variable is fixed."""
         domains, failures = self.state.domains, self.network.failures
         options: list[tuple[int, float, int | SetVar]] = [
-            (stage, (one.undecided.bit_count() + 1) / (1 + failures[one]), one)
+            (stage, one.lower.bit_count(), one)
             for one, stage in self.sets
             if one.undecided
         ]

@@ -38,7 +38,7 @@ def each_bit(mask: int) -> Iterator[int]:
 
 
 class State:
-    """The bounds of a set follow the domains of its members' literals. `trail` holds what to restore on the way back."""
+    """The bounds of a set follow the domains of its members' literals. `trail` holds what to restore."""
 
     def __init__(self, domains: Sequence[Domain], sizes: Mapping[SetOf, Ref]) -> None:
         self.domains = list(domains)
