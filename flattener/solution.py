@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from flattener.domain import Domain
@@ -28,3 +29,9 @@ class Solution:
     sessions: Mapping[Session, Placement] = field(default_factory=dict)
     groups: tuple[Group, ...] | None = None
     values: Mapping[str, Cells] = field(default_factory=dict)
+    dropped: Mapping[Session, Placement] = field(default_factory=dict)
+    """As a file gave them: the sessions that the model no longer has, or whose rooms or teachers it no longer has."""
+
+    @cached_property
+    def as_written(self) -> Mapping[Session, Placement]:
+        return {**self.sessions, **self.dropped}

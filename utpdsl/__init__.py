@@ -3,16 +3,17 @@
 from backends.base import SolverError
 from flattener.verify import Broken, Verdict
 from grammar.diagnostic import Diagnostic, InputError
-from utpdsl.api import BackendStatus, Flattened, Problem, backends, check, export, flatten, solve, verify
+from utpdsl.api import BackendStatus, Flattened, Problem, backends, check, export, flatten, repair, solve, verify
 from utpdsl.conversion import convert, init
 from utpdsl.formatting import format_file
-from utpdsl.result import Result
+from utpdsl.result import Cause, Result
 from utpdsl.solving.request import Progress
 
 __version__ = "0.1.0"
 __all__ = [
     "BackendStatus",
     "Broken",
+    "Cause",
     "Diagnostic",
     "Flattened",
     "InputError",
@@ -28,6 +29,7 @@ __all__ = [
     "flatten",
     "format_file",
     "init",
+    "repair",
     "solve",
     "verify",
 ]

@@ -18,6 +18,7 @@ from flattener.solution import Solution
 from flattener.verify import Verdict
 from flattener.verify import verify as verify_solution
 from grammar.diagnostic import Diagnostic, InputError, Source, error, listing
+from utpdsl.explain.checks import contradictions
 from utpdsl.formats import read_model
 from utpdsl.formats.files import check_target, write_file
 from utpdsl.formats.solution_json import dumps, read_solution_json
@@ -58,7 +59,8 @@ def _load(problem: Problem | PathLike, on_warning: Callable[[Diagnostic], None] 
 def check(problem: Problem | PathLike) -> list[Diagnostic]:
     """Every error and warning, without solving."""
     try:
-        return list(_load(problem).warnings)
+        model = _load(problem)
+        return [*model.warnings, *contradictions(model)]
     except InputError as failure:
         return list(failure.diagnostics)
 
@@ -113,6 +115,7 @@ def solve(
     settings: Mapping[str, str] | None = None,
     all_solutions: bool = False,
     relax: bool = False,
+    explain: float | None = None,
     reduce: bool = True,
     start: PathLike | None = None,
     cluster: str | None = None,
@@ -122,7 +125,8 @@ def solve(
 ) -> Result:
     """A verified answer: the best so far if the time limit passes or Ctrl-C is pressed.
 
-    Each improvement is saved to every `output`. `start` is a saved solution to begin from.
+    Each improvement is saved to every `output`. `start` is a saved solution to begin from. `explain` is the seconds
+    of work that may go to finding a minimal conflict, if there is no solution.
     """
     options = Options(seed, _workers(workers), solver, encoding, all_solutions, trace, settings=settings or {})
     backend_called(backend or "cpsat", options)
@@ -130,9 +134,11 @@ def solve(
         raise error("a cluster runs the default portfolio", hint="leave out --backend and --all")
     if relax and all_solutions:
         raise error("--relax and --all do not go together")
+    if explain is not None and not explain >= 0:
+        raise error("the time to explain is a number of seconds, from 0")
     request = Request(backend, options, reduce, relax, _deadline(time_limit), cluster, Path(start) if start else None)
     outputs = _outputs(output, [start] if start else [])
-    return _run(partial(_solve_job, problem, request, outputs), request, outputs, on_warning, on_progress)
+    return _run(partial(_solve_job, problem, request, outputs, explain), request, outputs, on_warning, on_progress)
 
 
 def _workers(workers: int | None) -> int:
@@ -155,16 +161,61 @@ def _outputs(output: PathLike | Sequence[PathLike], inputs: Sequence[PathLike]) 
     return paths
 
 
-def _solve_job(problem: Problem | PathLike, request: Request, outputs: Sequence[Path]) -> Iterator[Message]:
-    from utpdsl.solving.run import solve_model
-
+def _job_model(problem: Problem | PathLike, outputs: Sequence[Path]) -> Model:
     model = _load(problem)
     for path in outputs:
         check_target(path, model.files)
         check_suffix(path, model)
-    yield model
+    return model
+
+
+def _solve_job(
+    problem: Problem | PathLike, request: Request, outputs: Sequence[Path], explain: float | None
+) -> Iterator[Message]:
+    from utpdsl.explain.answer import answer
+
+    yield (model := _job_model(problem, outputs))
     start = read_solution(model, request.start, lenient=True) if request.start else None
-    yield (yield from solve_model(model, request, start))
+    yield (yield from answer(model, request, start, explain))
+
+
+def repair(
+    problem: Problem | PathLike,
+    solution: PathLike | Result,
+    *,
+    output: PathLike | Sequence[PathLike] = (),
+    pins: str | Sequence[str] = (),
+    pin_before: datetime.date | str | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    on_warning: Callable[[Diagnostic], None] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """The valid solution that changes the fewest sessions of an old one, with its `changes`.
+
+    `pins` name sessions (`Class:rank`), classes, parts or courses that stay as they are. So does all before
+    `pin_before`: a date, or a day such as `week 3 Tue`.
+    """
+    request = Request(options=Options(seed, _workers(workers)), deadline=_deadline(time_limit))
+    outputs = _outputs(output, [] if isinstance(solution, Result) else [solution])
+    pinning = [pins] if isinstance(pins, str) else list(pins), None if pin_before is None else str(pin_before)
+    job = partial(_repair_job, problem, solution, request, outputs, *pinning)
+    return _run(job, request, outputs, on_warning, on_progress)
+
+
+def _repair_job(
+    problem: Problem | PathLike,
+    solution: PathLike | Result,
+    request: Request,
+    outputs: Sequence[Path],
+    pins: Sequence[str],
+    before: str | None,
+) -> Iterator[Message]:
+    from utpdsl.repairing.run import repair
+
+    yield (model := _job_model(problem, outputs))
+    yield (yield from repair(model, _solution_of(model, solution, lenient=True), request, pins, before))
 
 
 def _run(

@@ -9,8 +9,30 @@ from typing import Any, Literal, TypeAlias
 from flattener.model import Model
 from flattener.solution import Solution
 from flattener.verify import Broken, Verdict
+from grammar.diagnostic import Span
 
 Status: TypeAlias = Literal["solved", "optimal", "infeasible", "relaxed", "unknown"]
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A rule or declaration that takes part in a conflict. `hint` says how it could be loosened."""
+
+    rule: str
+    span: Span = field(repr=False)
+    message: str
+    hint: str = ""
+    classes: tuple[str, ...] = ()
+    rooms: tuple[str, ...] = ()
+    teachers: tuple[str, ...] = ()
+
+    @property
+    def file(self) -> str:
+        return self.span.file
+
+    @property
+    def line(self) -> int:
+        return self.span.line
 
 
 @dataclass(frozen=True)
@@ -18,13 +40,18 @@ class Result:
     """`sessions`, `groups` and `values` are plain data, as in the solution's JSON.
 
     `solutions` is there only when all were asked for. `notes` are remarks for the reader, such as why the status is
-    not `optimal`.
+    not `optimal`. The causes of a `conflict` cannot hold together and, if it is `minimal`, can once any one goes.
+    `conflicts` are those that made `relax` break rules. `changes` are what a repair did, as in the JSON.
     """
 
     status: Status
     stats: Mapping[str, int | float] = field(default_factory=dict)
     bound: int | None = None
     notes: tuple[str, ...] = ()
+    conflict: tuple[Cause, ...] = ()
+    minimal: bool | None = None
+    conflicts: tuple[tuple[Cause, ...], ...] = ()
+    changes: tuple[Mapping[str, Any], ...] | None = None
     _model: Model = field(default_factory=Model, repr=False)
     _solution: Solution | None = field(default=None, repr=False)
     _verdict: Verdict | None = field(default=None, repr=False)

@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 import utpdsl
-from utpdsl.cli import authoring, console, conversion, export, problems
+from utpdsl.cli import authoring, console, conversion, export, problems, repair
 
 app = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -18,6 +18,7 @@ for command in (
     problems.flatten,
     problems.solve,
     problems.verify,
+    repair.repair,
     export.export,
     conversion.convert,
     conversion.init,

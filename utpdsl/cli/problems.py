@@ -92,6 +92,9 @@ def solve(
     settings: o.Settings = None,
     all_solutions: Annotated[bool, Option("--all", help="Find every solution.")] = False,
     relax: Annotated[bool, Option("--relax", help="If there is no solution, break as few rules as possible.")] = False,
+    explain: Annotated[
+        float | None, Option(metavar="SECONDS", help="The work that may go to a minimal conflict; 0 for none.")
+    ] = None,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="Begin from a saved solution.")] = None,
     cluster: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask scheduler.")] = None,
     trace: Annotated[bool, Option("--trace", help="Show each step of the propagate back end.")] = False,
@@ -112,6 +115,7 @@ def solve(
             settings=o.pairs(settings),
             all_solutions=all_solutions,
             relax=relax,
+            explain=explain,
             reduce=not no_reduce,
             start=start,
             cluster=cluster,

@@ -170,7 +170,17 @@ class _Reader:
         groups = tuple(map(self.group, self.field(data, "groups", list, "a solution"))) if "groups" in data else None
         if groups and len({group.name for group in groups}) < len(groups):
             raise error("two groups have one name", self.place("groups"))
-        return Solution(sessions, groups, values)
+        return Solution(sessions, groups, values, dict(self.dropped(records, sessions) if self.lenient else ()))
+
+    def dropped(self, records: list[Any], kept: Mapping[Session, Placement]) -> Iterator[tuple[Session, Placement]]:
+        time = self.model.time
+        for record in records:
+            lists = (record.get(key) for key in ("rooms", "teachers"))
+            rooms, teachers = (tuple(dict.fromkeys(map(str, one))) if isinstance(one, list) else () for one in lists)
+            session = Session(record["class"], record["rank"])
+            written = Placement(time.slot(record["week"], record["day"], record["slot"]), rooms, teachers)
+            if written != kept.get(session) and time.split(written.start)[1:] == (record["day"], record["slot"]):
+                yield session, written
 
     def sessions(self, records: list[Any]) -> Iterator[tuple[Session, Placement]]:
         model, time = self.model, self.model.time

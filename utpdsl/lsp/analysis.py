@@ -14,6 +14,7 @@ from flattener.selectors import Selection
 from grammar import syntax as s
 from grammar.diagnostic import Source, Span
 from grammar.parser import Parsed
+from utpdsl.explain.checks import contradictions
 from utpdsl.formats.program import read_program
 from utpdsl.lsp.document import Document
 from utpdsl.lsp.project import Project
@@ -34,6 +35,8 @@ class Analysis:
             return self.documents.setdefault(source.name, opened[source.name]).parsed
 
         self.model, self.diagnostics, self._uses = read_program(opener(Path(root), None), opener=opener, parser=parser)
+        if not any(one.severity == "error" for one in self.diagnostics):
+            self.diagnostics += contradictions(self.model)
 
     def location(self, span: Span) -> lsp.Location:
         """In a table, the start of the line."""

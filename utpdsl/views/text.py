@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import shutil
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from flattener.verify import Broken, Verdict
 from grammar.diagnostic import counted
 from utpdsl.result import Result
+from utpdsl.views.conflicts import count_changes, describe_changes, describe_conflicts
 from utpdsl.views.grid import describe_schedule
 from utpdsl.views.layout import hanging, printable
 from utpdsl.views.schedule import ranges, schedule_of
@@ -31,15 +32,17 @@ def _terminal_width() -> int:
 def describe(result: Result, width: int | None = None) -> str:
     width = width or _terminal_width()
     answers = _every_answer(result, width) if result._all else _answer(result, width)
-    return _paragraphs([*answers, describe_outcome(result, width)])
+    return _paragraphs([*answers, _outcome(result, width)])
 
 
-def describe_outcome(result: Result, width: int) -> str:
+def _outcome(result: Result, width: int) -> str:
     """All but the solution itself."""
     hard = [one for one in result.broken if one.hard]
     return _paragraphs(
         [
-            "\n".join(_broken(hard, width)),
+            *describe_conflicts(result, width),
+            describe_changes(result),
+            "Broken:\n" * bool(result.conflicts) + "\n".join(_broken(hard, width)),
             "\n".join(_costs(result._verdict, width, _PREFERENCES_SHOWN) if result._verdict else ()),
             "\n".join(
                 [*(line for note in result.notes for line in hanging("", note.split(), width)), headline(result)]
@@ -55,6 +58,8 @@ def headline(result: Result) -> str:
         facts.append(counted(len(result._all), "solution"))
     elif result._solution and result._model.classes:
         facts.append(counted(len(result._solution.sessions), "session"))
+    if result.changes is not None:
+        facts.append(count_changes(result))
     if hard := {one.rule for one in result.broken if one.hard}:
         facts.append(f"{counted(len(hard), 'rule')} broken")
     if result.objective is not None:
@@ -69,13 +74,10 @@ def headline(result: Result) -> str:
 def describe_verdict(verdict: Verdict, width: int | None = None) -> str:
     width = width or _terminal_width()
     hard = [one for one in verdict.broken if one.hard]
-    rules = counted(len({one.rule for one in hard}), "rule")
-    summary = (
-        f"not valid: {counted(len(hard), 'breach')} of {rules}".replace("breachs", "breaches") if hard else "valid"
-    )
+    summary = f"not valid: {counted(len({one.rule for one in hard}), 'rule')} broken" if hard else "valid"
     if verdict.objective is not None:
-        summary += f", {'cost' if verdict.objective == sum(verdict.costs.values()) and verdict.costs else 'objective'}"
-        summary += f" {verdict.objective}"
+        is_cost = verdict.costs and verdict.objective == sum(verdict.costs.values())
+        summary += f", {'cost' if is_cost else 'objective'} {verdict.objective}"
     return _paragraphs(["\n".join(_costs(verdict, width)), "\n".join(_broken(hard, width)), summary])
 
 
@@ -101,14 +103,13 @@ def _every_answer(result: Result, width: int) -> list[str]:
     return [f"Solution {number}\n{answer}" for number, answer in enumerate(answers, 1)]
 
 
-def _broken(broken: Iterable[Broken], width: int, indent: str = "") -> Iterator[str]:
+def _broken(broken: Iterable[Broken], width: int) -> Iterator[str]:
     """Each starts with `file:line`, which editors and terminals follow, and is one line, for grep."""
     for one in broken:
-        yield printable(f"{indent}{one.file}:{one.line}: {one.rule}: {one.message}") + f" (cost {one.cost})" * (
-            not one.hard
-        )
+        cost = "" if one.hard else f" (cost {one.cost})"
+        yield printable(f"{one.file}:{one.line}: {one.rule}: {one.message}{cost}")
         if any(str(session) not in one.message for session in one.sessions):
-            yield from hanging(f"{indent}  sessions: ", _by_class(one), width, "; ")
+            yield from hanging("  sessions: ", _by_class(one), width, "; ")
 
 
 def _by_class(broken: Broken) -> list[str]:
@@ -119,8 +120,8 @@ def _by_class(broken: Broken) -> list[str]:
 
 
 def _costs(verdict: Verdict, width: int, most: int | None = None) -> Iterator[str]:
-    """What each preference costs, after the `most` costly breaches of each."""
-    missed: Sequence[Broken] = sorted((one for one in verdict.broken if not one.hard), key=lambda one: -one.cost)
+    """What each preference costs, after its breaches: the `most` costly of each, or all."""
+    missed = sorted((one for one in verdict.broken if not one.hard), key=lambda one: -one.cost)
     times = Counter(one.rule for one in missed)
     for rule in times:
         yield from _broken([one for one in missed if one.rule == rule][:most], width)

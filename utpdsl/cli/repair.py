@@ -1,0 +1,46 @@
+"""The command that repairs a solution."""
+
+from typing import Annotated
+
+from typer import Option
+
+import utpdsl
+from utpdsl.cli import console
+from utpdsl.cli import options as o
+from utpdsl.cli.problems import finish
+
+
+def repair(
+    file: o.File,
+    solution: o.SolutionFile,
+    outputs: o.Outputs = None,
+    pins: Annotated[
+        list[str] | None,
+        Option("--pin", metavar="NAME", help="Keep a session (Class:rank), or a class, part or course, as it is."),
+    ] = None,
+    pin_before: Annotated[
+        str | None, Option(metavar="DATE", help='Change nothing before a date, or a day such as "week 3 Tue".')
+    ] = None,
+    parameters: o.Parameters = None,
+    data: o.Data = None,
+    resources: o.Resources = None,
+    json: o.Json = False,
+    time_limit: o.TimeLimit = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+) -> None:
+    """Find the valid solution that changes the fewest sessions."""
+    with console.live():
+        result = utpdsl.repair(
+            o.problem(file, parameters, data, resources),
+            solution,
+            output=outputs or (),
+            pins=pins or (),
+            pin_before=pin_before,
+            time_limit=time_limit,
+            seed=seed,
+            workers=workers,
+            on_warning=console.report,
+            on_progress=console.show_progress,
+        )
+    finish(result, json, stats=False)

@@ -1,0 +1,57 @@
+"""Contradictions that counting shows, with no solver. Each is a proof that there is no timetable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from flattener.catalog.order import Sequenced
+from flattener.catalog.periods import Timing
+from flattener.check.tidy import gathered
+from flattener.model import Model
+from flattener.sectioning import has_choice, sectioned
+from flattener.selectors import Selection
+from grammar.diagnostic import Diagnostic, warning
+from utpdsl.explain.checks.counts import crowded_parts, seatless_classes, unmet_services
+from utpdsl.explain.checks.finding import Finding
+from utpdsl.explain.checks.loads import overloads
+from utpdsl.explain.checks.starts import Starts
+
+_SHOWN = 5
+_COUNTED = 200
+
+
+def contradictions(model: Model) -> list[Diagnostic]:
+    """Warnings, since the file is well formed. The model has no errors."""
+    found = []
+    for findings in _checks(model):
+        warnings = [
+            warning(f"no timetable is possible: {one.message}", one.span, one.hint)
+            for one in islice(findings, _COUNTED)
+        ]
+        found += [*warnings[: _SHOWN - 1], *gathered(warnings[_SHOWN - 1 :], "like it")]
+    return found
+
+
+def findings(model: Model) -> Iterator[Finding]:
+    return (one for found in _checks(model) for one in found)
+
+
+def _checks(model: Model) -> Iterator[Iterator[Finding]]:
+    if not model.classes:
+        return
+    # Groups count only where every sectioning would make the same ones.
+    model = model if has_choice(model) else sectioned(model) or model
+    selection = Selection(model)
+    rules = (
+        rule
+        for rule in model.rules
+        if rule.weight is None and isinstance(rule.predicate, Timing | Sequenced)
+        if not (model.ungrouped and any(selector.mentions("group", "student") for selector in rule.selectors))
+    )
+    starts = Starts(model, [instance for rule in rules for instance in selection.instances(rule)])
+    yield seatless_classes(model, selection.may_lack_seats)
+    yield crowded_parts(model)
+    yield unmet_services(model)
+    yield starts.findings()
+    yield overloads(model, starts, model.classes, selection.may_lack_seats)

@@ -1,0 +1,160 @@
+"""The starts that grids, pins and rules leave to each session, and the order among sessions."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple
+
+from flattener.catalog.order import Sequenced
+from flattener.catalog.periods import Timing
+from flattener.domain import Domain
+from flattener.model import Model, Rule, Session
+from flattener.selectors import Instance, Pair
+from grammar.diagnostic import counted, listing
+from utpdsl.explain.checks.finding import Finding
+
+
+class _Boundary(NamedTuple):
+    """An instant that a rule puts after some sessions and before others."""
+
+    rule: str
+    number: int
+
+
+class Starts:
+    """`instances` are those of hard rules; any that is not about timing or sequence is passed over."""
+
+    def __init__(self, model: Model, instances: Iterable[Instance]) -> None:
+        self.model = model
+        self.grids = {n: model.time.grid(p.times, p.days, p.weeks, p.length) for n, p in model.parts.items()}
+        self.narrowed: dict[Session, Domain] = {}
+        self.causes: defaultdict[Session, list[str]] = defaultdict(list)
+        self.timings: defaultdict[tuple[str | None, str], list[tuple[Rule, Timing, set[Session]]]] = defaultdict(list)
+        """By room or teacher: what binds only the sessions that it ends up with."""
+        self.sequences: list[Instance] = []
+        for instance in instances:
+            if isinstance(predicate := instance.rule.predicate, Timing):
+                for pair in instance.pairs:
+                    self._time(instance.rule, predicate, pair)
+            elif isinstance(predicate, Sequenced):
+                self.sequences.append(instance)
+        for pin in model.pins:
+            if pin.start is not None:
+                self._narrow(pin.session, Domain.only(pin.start), "its pin")
+
+    def of(self, session: Session) -> Domain:
+        return self.narrowed.get(session, self.grids[self.model.classes[session.class_].part])
+
+    def length(self, session: Session) -> int:
+        return self.model.part_of(session.class_).length
+
+    def is_sure(self, kind: str | None, name: str, class_: str) -> bool:
+        """Whether all sessions of a class have that entity, given that they may."""
+        part = self.model.part_of(class_)
+        if kind == "room":
+            return name in part.mandatory_rooms or len(self.model.rooms_for(class_)) <= part.rooms_per_session.low
+        if kind == "teacher":
+            every = part.sessions * len(self.model.classes_of[part.name])
+            gives_all = any(teacher == name and service.low >= every for teacher, service in part.teachers)
+            return gives_all or len(self.model.teachers_for(class_)) <= part.teachers_per_session.low
+        return name not in self.model.undecided or kind not in ("group", "student")
+
+    def _sure(self, pair: Pair) -> list[Session]:
+        classes = {name for name in {one.class_ for one in pair.sessions} if self.is_sure(pair.kind, pair.entity, name)}
+        return [one for one in pair.sessions if one.class_ in classes]
+
+    def _time(self, rule: Rule, predicate: Timing, pair: Pair) -> None:
+        if pair.conditional:
+            self.timings[pair.kind, pair.entity].append((rule, predicate, set(pair.sessions)))
+        sure = self._sure(pair)
+        allowed = {length: predicate.starts(self.model.time, length) for length in set(map(self.length, sure))}
+        for session in sure:
+            self._narrow(session, allowed[self.length(session)], f"rule {rule.name}")
+
+    def _narrow(self, session: Session, allowed: Domain, cause: str) -> None:
+        before = self.of(session)
+        if (after := before & allowed).size < before.size:
+            self.narrowed[session] = after
+            self.causes[session].append(cause)
+
+    def findings(self) -> Iterator[Finding]:
+        yield from list(self._without_start()) or self._out_of_order()
+
+    def _without_start(self) -> Iterator[Finding]:
+        model = self.model
+        for name, class_ in model.classes.items():
+            part, grid = model.part_of(name), self.grids[class_.part]
+            if (session := next((one for one in model.sessions_of(name) if not self.of(one)), None)) is None:
+                continue
+            if grid:
+                causes = listing(dict.fromkeys(self.causes[session]))
+                message = f"{session} has no start: its grid has {grid.size:,}, and none is left by {causes}"
+                yield Finding(message, class_.span, "widen the grid, or loosen a rule", (name,))
+            else:
+                length = model.time.duration(part.length)
+                message = f"{session} has no start: the grid of part {part.name} has no open day with room for {length}"
+                yield Finding(message, part.span, "change its times, days or weeks", (name,))
+
+    def _precedences(self) -> dict[Session | _Boundary, list[Session | _Boundary]]:
+        """What must end before each session starts."""
+        before: dict[Session | _Boundary, list[Session | _Boundary]] = {
+            one: [Session(one.class_, one.rank - 1)] if one.rank > 1 else [] for one in self.model.sessions
+        }
+        for instance in self.sequences:
+            lists = [self._sure(pair) for pair in instance.pairs]
+            for earlier, later in pairwise([[one] for one in lists[0]] if len(lists) == 1 else lists):
+                before[boundary := _Boundary(instance.rule.name, -len(before))] = list(earlier)
+                for one in later:
+                    before[one].append(boundary)
+        return before
+
+    def _out_of_order(self) -> Iterator[Finding]:
+        """Starts each session as early as those before it allow."""
+        before = self._precedences()
+        try:
+            order = list(TopologicalSorter(before).static_order())
+        except CycleError as failure:
+            yield self._cycle(failure.args[1])
+            return
+        ends: dict[Session | _Boundary, int] = {}
+        for node in order:
+            ready = ends[node] = max((ends[one] for one in before[node]), default=0)
+            if isinstance(node, _Boundary):
+                continue
+            starts = self.of(node)
+            if ready <= starts.max:
+                ends[node] = max(ready, starts.lows[bisect_left(starts.highs, ready)]) + self.length(node)
+                continue
+            chain: list[Session | _Boundary] = [node]
+            while before[chain[-1]]:
+                chain.append(max(before[chain[-1]], key=ends.__getitem__))
+            yield self._too_late(node, chain[:0:-1], ready)
+            return
+
+    def _cycle(self, nodes: Sequence[Session | _Boundary]) -> Finding:
+        sessions = [one for one in nodes[:-1] if isinstance(one, Session)]
+        rules = dict.fromkeys(one.rule for one in nodes if isinstance(one, _Boundary))
+        steps = [*map(str, sessions), str(sessions[0])]
+        steps[5:-2] = ["..."] if len(steps) > 8 else steps[5:-2]
+        message = f"a cycle of precedences, by rule{'s' * (len(rules) > 1)} {listing(rules)}: {' before '.join(steps)}"
+        span = next(rule.span for rule in self.model.rules if rule.name in rules)
+        return Finding(message, span, "drop or reverse one of them", _classes(sessions))
+
+    def _too_late(self, session: Session, chain: Sequence[Session | _Boundary], ready: int) -> Finding:
+        time, earlier = self.model.time, [one for one in chain if isinstance(one, Session)]
+        rules = dict.fromkeys(one.rule for one in chain if isinstance(one, _Boundary))
+        by = f", by rule{'s' * (len(rules) > 1)} {listing(rules)}" if rules else ""
+        message = (
+            f"{session} has no start: it follows {counted(len(earlier), 'session')} ({listing(earlier, 4)}{by}), "
+            f"not over before {time.describe(ready)}, and its last start is {time.describe(self.of(session).max)}"
+        )
+        span = self.model.classes[session.class_].span
+        return Finding(message, span, "widen the grids, or have fewer sessions", _classes([*earlier, session]))
+
+
+def _classes(sessions: Iterable[Session]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(one.class_ for one in sessions))

@@ -1,0 +1,42 @@
+"""Explains why there is no solution, better and better."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Generator
+from dataclasses import replace
+from itertools import chain
+
+from utpdsl.explain.locate import Locator, Site
+from utpdsl.explain.shrink import Shrinker
+from utpdsl.explain.wording import causes
+from utpdsl.result import Result
+from utpdsl.solving.request import Progress
+from utpdsl.solving.supervisor import Message
+
+_UNFINISHED = "Time ran out, so this conflict may not be minimal; --explain SECONDS gives it longer."
+_NOT_FOUND = "Time ran out before a conflict was found; --explain SECONDS gives it longer."
+
+
+def explain(locator: Locator, result: Result, site: Site | None = None) -> Generator[Message, None, Result]:
+    """`result` is the proved `infeasible`. What is yielded stands if the run is stopped."""
+    yield replace(result, notes=(_NOT_FOUND,))
+    yield Progress("explaining")
+    if site is None and locator.scopes:
+        site = found if isinstance(found := locator.find(), Site) else None
+    return (yield from shrunk(Shrinker(locator, site or Site(locator.whole)), result))
+
+
+def shrunk(shrinker: Shrinker, result: Result) -> Generator[Message, None, Result]:
+    def so_far() -> Result:
+        conflict = causes(shrinker.judge.facts.model, shrinker.facts)
+        return replace(
+            result, conflict=conflict, minimal=shrinker.minimal, notes=(_UNFINISHED,) * (not shrinker.minimal)
+        )
+
+    reported = 0.0
+    for _ in chain([None], shrinker.to_rules(), shrinker.to_declarations()):
+        if (began := time.monotonic()) > reported:
+            yield so_far()
+            reported = time.monotonic() + 5 * (time.monotonic() - began)
+    return so_far()

@@ -1,0 +1,111 @@
+"""Tells whether some facts can hold together."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+from backends.base import Events, Exhausted, Found, Options
+from flattener.core import Clause, Core
+from flattener.lower import lower
+from flattener.lower.answers import decode
+from flattener.model import Model
+from flattener.reduce import reduce
+from flattener.sectioning import sectioned
+from flattener.solution import Solution
+from utpdsl.explain.facts import Fact, Facts
+from utpdsl.explain.piece import Piece
+
+_LARGE = 200
+"""From this many decisions, local search finds a timetable sooner than CP-SAT."""
+
+
+class Ruling(NamedTuple):
+    """`holds` is None if `seconds` of search did not tell."""
+
+    holds: bool | None
+    seconds: float = 0.0
+
+
+def after(seconds: float) -> Callable[[], bool]:
+    """Says when that much processor time has passed since it was first asked, so that a busy machine changes little."""
+    ends: list[float] = []
+
+    def stop() -> bool:
+        now = time.process_time()
+        ends[:] = ends or [now + seconds]
+        return now > ends[0]
+
+    return stop
+
+
+def is_refuted(core: Core) -> bool:
+    return any(isinstance(k, Clause) and not k.literals for k in core.constraints)
+
+
+def first_answer(core: Core, options: Options, seconds: float) -> Found | Exhausted | None:
+    from backends import cpsat, search
+
+    def engines() -> Events:
+        if core.has_tasks and len(core.decisions) > _LARGE:
+            yield from search.satisfy(core, options, after(seconds))
+        yield from cpsat.solve(core, options, stop=after(seconds))
+
+    return next((event for event in engines() if isinstance(event, Found | Exhausted)), None)
+
+
+class Judge:
+    """Remembers its rulings, and the last solution that it saw. It gives up after `patience` seconds of work."""
+
+    def __init__(self, facts: Facts, seed: int = 0, patience: float = inf) -> None:
+        self.facts, self.options = facts, Options(seed)
+        self.allow(patience)
+        self.rulings: dict[frozenset[Fact], Ruling] = {}
+        self.solution: Solution | None = None
+        self.last_proof = 0.0
+        """The seconds of search that the latest contradiction took to prove."""
+
+    def allow(self, seconds: float) -> None:
+        self.ends = time.process_time() + seconds
+
+    @property
+    def seconds_left(self) -> float:
+        return self.ends - time.process_time()
+
+    def holds(self, facts: Sequence[Fact], seconds: float, afresh: bool = False) -> bool | None:
+        known = self.rulings.get(key := frozenset(facts))
+        if known is None or (known.holds is None and known.seconds < seconds) or (afresh and known.holds):
+            if self.seconds_left <= 0:
+                return None
+            known = self.rulings[key] = self._rule(facts, min(seconds, self.seconds_left))
+        if known.holds is False:
+            self.last_proof = known.seconds
+        return known.holds
+
+    def solve(self, model: Model, attempt: int, seconds: float) -> Solution | None:
+        """A solution for one way to section the students, if it comes soon."""
+        if (chosen := sectioned(model, attempt)) is None:
+            return None
+        core = reduce(replace(lower(chosen), objective=None)).core
+        answer = None if is_refuted(core) else first_answer(core, self.options, seconds)
+        return decode(chosen, core, answer.values) if isinstance(answer, Found) else None
+
+    def _rule(self, facts: Sequence[Fact], seconds: float) -> Ruling:
+        piece = Piece(self.facts.model, facts)
+        if piece.is_overloaded() or is_refuted(core := reduce(piece.core()).core):
+            return Ruling(False)
+        began = time.process_time()
+        options = replace(self.options, seed=self.options.seed + len(self.rulings))
+        if not core.constraints:
+            answer: Found | Exhausted | None = Found([variable.domain.min for variable in core.variables])
+        else:
+            answer = first_answer(core, options, seconds) if seconds else None
+        if answer is None:
+            return Ruling(None, seconds)
+        if isinstance(answer, Found):
+            solution = decode(piece.model, core, answer.values)
+            self.solution = replace(solution, groups=tuple(one for one in solution.groups or () if not one.tentative))
+        return Ruling(isinstance(answer, Found), time.process_time() - began)

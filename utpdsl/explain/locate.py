@@ -1,0 +1,97 @@
+"""Finds where a contradiction lies, looking in small places first."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from itertools import count, islice
+from typing import NamedTuple
+
+from flattener.components import clusters
+from flattener.model import Model
+from flattener.solution import Solution
+from utpdsl.explain.facts import Fact, Facts
+from utpdsl.explain.judge import Judge
+
+SMALL = 40
+"""Up to this many sessions, a problem is quick to solve whole."""
+_GLANCE = 0.15
+"""Seconds of search for each hundred sessions, on the first round."""
+_FEW_PARTS = 4
+_FEW_STUDENTS = 100
+_SUSPECTS = 20
+Scope = tuple[str, ...]
+"""Names of classes."""
+
+
+def size(model: Model, scope: Iterable[str]) -> int:
+    return sum(model.part_of(name).sessions for name in scope)
+
+
+class Site(NamedTuple):
+    """What is said of some classes, less some facts."""
+
+    scope: Scope
+    without: Collection[Fact] = ()
+
+
+class Locator:
+    """Tries suspects, courses, courses that rules tie together, cohorts and the whole; then all again, for longer."""
+
+    def __init__(self, judge: Judge, suspects: Iterable[Scope] = ()) -> None:
+        self.judge, self.facts = judge, judge.facts
+        model = self.facts.model
+        self.whole = tuple(model.classes)
+        scopes = [*islice(suspects, _SUSPECTS), *_neighbourhoods(self.facts)] if len(model.sessions) > SMALL else []
+        self.scopes = [scope for scope in dict.fromkeys(scopes) if 0 < len(scope) < len(self.whole)]
+        self.enrolments = {fact for fact in self.facts.all if fact.kind == "enrolled"}
+
+    def find(self, without: Collection[Fact] = (), solve: bool = False) -> Site | Solution | None:
+        """Facts that cannot hold or, if asked to `solve`, a solution of them all. None once time has run out."""
+        return next(filter(None, self.search(without, solve)), None)
+
+    def search(self, without: Collection[Fact] = (), solve: bool = False) -> Iterator[Site | Solution | None]:
+        """Yields after each test."""
+        judge, model = self.judge, self.facts.model
+        sites = [Site(scope, without) for scope in (*self.scopes, self.whole)]
+        # Students who are still to be placed weigh more than all the rest, so a large model is first tried without.
+        light = self.enrolments and (len(model.sessions) > SMALL or len(model.undecided) > _FEW_STUDENTS)
+        first = [site._replace(without={*without, *self.enrolments}) for site in sites] if light else []
+        for turn in count():
+            for site in (*first, None, *sites):
+                if judge.seconds_left <= 0:
+                    return
+                seconds = _GLANCE * 3**turn * (2 + size(model, site.scope if site else self.whole) / 100)
+                if site is None:
+                    yield judge.solve(self.facts.loosened(without), turn, seconds) if solve and light else None
+                    continue
+                holds = judge.holds(self.facts_of(site), seconds, afresh=solve and site is sites[-1])
+                if holds and site is sites[-1]:
+                    yield judge.solution if solve else None
+                    return
+                yield site if holds is False else None
+
+    def facts_of(self, site: Site) -> list[Fact]:
+        if len(site.scope) == len(self.whole):
+            return [fact for fact in self.facts.all if fact not in site.without]
+        return self.facts.around(*site)
+
+
+def _neighbourhoods(facts: Facts) -> Iterator[Scope]:
+    model = facts.model
+    keys: dict[str, list[Hashable]] = {name: [("course", model.part_of(name).course)] for name in model.classes}
+
+    def gathered() -> list[Scope]:
+        names = list(keys)
+        scopes = (tuple(names[index] for index in cluster) for cluster in clusters(list(keys.values())))
+        return sorted(scopes, key=lambda scope: size(model, scope))
+
+    yield from gathered()
+    for fact in facts.all:
+        if fact.is_rule and len({model.classes[name].part for name in fact.classes}) <= _FEW_PARTS:
+            for name in fact.classes:
+                keys[name].append(fact)
+    yield from gathered()
+    for group in model.groups.values():
+        for name in group.classes:
+            keys[name].append(("group", group.name))
+    yield from gathered()

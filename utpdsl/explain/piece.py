@@ -1,0 +1,166 @@
+"""The problem that some of a model's facts make by themselves."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from itertools import pairwise
+
+from flattener.affine import Affine
+from flattener.builder import Builder
+from flattener.catalog.custom import UserPredicate
+from flattener.core import Core, Origin
+from flattener.lower import Lowering
+from flattener.lower.expressions import Expressions
+from flattener.lower.timetable import Timetable
+from flattener.model import Bounds, Class, Group, Model, Part
+from flattener.selectors import Instance, Selection
+from utpdsl.explain.checks.loads import overloads
+from utpdsl.explain.checks.starts import Starts
+from utpdsl.explain.facts import Fact
+
+
+class Piece:
+    """`model` has the classes that the facts speak of, with each declaration that is not among them loosened."""
+
+    def __init__(self, whole: Model, facts: Sequence[Fact]) -> None:
+        self.whole = whole
+        self.facts: defaultdict[str, list[Fact]] = defaultdict(list)
+        for fact in facts:
+            self.facts[fact.kind].append(fact)
+        self.has = {(fact.kind, fact.name) for fact in facts}
+        self.held = {fact.name for fact in self.facts["held"]}
+        self.present = {name for fact in facts for name in fact.classes}
+        self.services = {(fact.name, fact.detail) for fact in self.facts["service"]}
+        self.instances = [fact.detail for fact in self.facts["rule"] if self._has_students_of(fact.detail)]
+        classes = [class_ for name, class_ in whole.classes.items() if name in self.present]
+        parts = {class_.part for class_ in classes}.union(part for part, _ in self.services)
+        students = {fact.name: whole.students[fact.name] for fact in self.facts["enrolled"]}
+        courses = {course for student in students.values() for course in student.courses}
+        self.model = replace(
+            whole,
+            parts={n: self._part(p) for n, p in whole.parts.items() if n in parts or p.course in courses},
+            classes={class_.name: self._class(class_) for class_ in classes},
+            students=students,
+            groups={group.name: group for group in self._groups()},
+            pins=tuple(fact.detail for fact in self.facts["pin"]),
+            rules=tuple(whole.seat_rules),
+            constraints=(),
+            goal=None,
+        )
+
+    def _has_students_of(self, instance: Instance) -> bool:
+        whole = self.whole
+        students = (pair.entity for pair in instance.pairs if pair.kind in ("group", "student"))
+        return all(("enrolled", whole.members[one].name) in self.has for one in students if one in whole.undecided)
+
+    def _anyone(self, kind: str) -> list[str]:
+        """The rooms or teachers that a part without its list may take: all that could make a difference."""
+        whole, rules = self.whole, [instance.rule.predicate for instance in self.instances]
+        if self.facts["constraint"] or any(isinstance(predicate, UserPredicate) for predicate in rules):
+            return list(whole.entities(kind))
+        parts = [whole.part_of(name) for name in self.present]
+        named = {name for part in parts for name in (part.rooms if kind == "room" else dict(part.teachers))}
+        for predicate in rules:
+            named.update(getattr(predicate, f"{kind}s", ()), [getattr(predicate, kind, "")])
+        named.update(name for fact in self.facts["pin"] for name in getattr(fact.detail, f"{kind}s") or ())
+        return [name for name in whole.entities(kind) if name in named]
+
+    def _part(self, part: Part) -> Part:
+        time, name = self.whole.time, part.name
+        services = {teacher: count for teacher, count in part.teachers if (name, teacher) in self.services}
+        staff = list(dict(part.teachers))
+        if ("grid", name) not in self.has:
+            days, weeks = tuple(range(1, time.days_per_week + 1)), tuple(range(1, time.weeks + 1))
+            part = replace(part, times=tuple(range(time.slots_per_day)), days=days, weeks=weeks)
+        if ("rooms", name) not in self.has:
+            part = replace(part, rooms=tuple(self._anyone("room")), mandatory_rooms=(), rooms_per_session=Bounds())
+        if ("staff", name) not in self.has:
+            staff = list(dict.fromkeys((*staff, *self._anyone("teacher"))))
+            part = replace(part, teachers_per_session=Bounds())
+        return replace(part, teachers=tuple((teacher, services.get(teacher, Bounds())) for teacher in staff))
+
+    def _class(self, class_: Class) -> Class:
+        return replace(
+            class_,
+            max=class_.max if ("max", class_.name) in self.has else None,
+            size=class_.size if ("seats", class_.name) in self.has else 0,
+            rooms=class_.rooms if ("rooms", class_.part) in self.has else None,
+            teachers=class_.teachers if ("staff", class_.part) in self.has else None,
+        )
+
+    def _groups(self) -> Iterator[Group]:
+        for group in self.whole.groups.values():
+            if not group.tentative:
+                yield replace(group, classes=tuple(name for name in group.classes if name in self.present))
+            elif ("enrolled", self.whole.members[group.name].name) in self.has:
+                yield group
+
+    def exclusive(self) -> Model:
+        """The model as clashes see it, where a resource that may clash is without limit."""
+        model, kept = self.model, {(fact.detail, fact.name) for fact in self.facts["clash"]}
+        return replace(
+            model,
+            rooms={n: r if ("room", n) in kept else replace(r, capacity=None) for n, r in model.rooms.items()},
+            teachers={n: t if ("teacher", n) in kept else replace(t, shared=True) for n, t in model.teachers.items()},
+            groups={
+                name: group
+                for name, group in model.groups.items()
+                if (("student", model.members[name].name) if group.tentative else ("group", name)) in kept
+            },
+        )
+
+    def is_overloaded(self) -> bool:
+        """Counting sees at once what a solver may never prove: that n + 1 sessions do not fit in n places."""
+        if not self.facts["clash"]:
+            return False
+        model, whole = self.exclusive(), Selection(self.model)
+        # The groups that remain are too few to size the classes, and a room without limit would seat any.
+        sizes = {name: replace(class_, size=self.model.heads(name)) for name, class_ in model.classes.items()}
+        rooms = {n: replace(r, shared=r.shared or model.rooms[n].capacity is None) for n, r in self.model.rooms.items()}
+        model = replace(model, classes=sizes, rooms=rooms)
+        return any(overloads(model, Starts(self.model, self.instances), self.held, whole.may_lack_seats))
+
+    def core(self) -> Core:
+        return replace(_PieceLowering(self).core(), objective=None)
+
+
+class _PieceLowering(Lowering):
+    def __init__(self, piece: Piece) -> None:
+        self.builder = b = Builder()
+        self.timetable = timetable = Timetable(b, piece.model)
+        self.model, self.selection, self.cost = timetable.model, timetable.selection, Affine()
+        self.expressions = Expressions(b, self.model, timetable.sessions)
+        self._post_declarations(piece)
+        for instance in piece.instances:
+            self.add(instance)
+        for constraint, term, where in (fact.detail for fact in piece.facts["constraint"]):
+            b.origin = Origin(constraint.name, constraint.span, where)
+            b.post(*self.expressions.constraints(term))
+        if piece.facts["objective"] and piece.whole.goal:
+            b.post(b.clause([self.expressions.guarded_integer(piece.whole.goal.term)[1]]))
+
+    def _post_declarations(self, piece: Piece) -> None:
+        b, model, timetable = self.builder, self.model, self.timetable
+        for part in model.parts.values():
+            sessions = []
+            for class_ in model.classes_of[part.name]:
+                sessions += (ranked := timetable.of_class(class_.name))
+                for one in ranked:
+                    timetable.post_class(part, class_, [one])
+                if ("order", class_.name) in piece.has:
+                    b.origin = Origin("order", class_.span, f"class {class_.name}")
+                    b.post(*(b.at_most(first.end, second.start) for first, second in pairwise(ranked)))
+            timetable.post_services(part, sessions)
+        timetable.post_pins()
+        timetable.post_sectioning()
+        busy = copy(timetable)
+        busy.model, busy.selection = piece.exclusive(), copy(self.selection)
+        busy.sessions = {session: one for session, one in timetable.sessions.items() if session.class_ in piece.held}
+        busy.selection.sessions = {n: s if n in piece.held else () for n, s in self.selection.sessions.items()}
+        busy.post_exclusive("room")
+        busy.post_exclusive("teacher")
+        busy.post_shared_rooms()
+        busy.post_groups()

@@ -1,0 +1,1 @@
+"""After a model changes: the valid solution that changes the fewest sessions."""

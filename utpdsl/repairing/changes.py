@@ -1,0 +1,73 @@
+"""How a solution differs from an old one: as data once it is known, and as literals of a Core before."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from flattener.builder import Builder
+from flattener.core import FALSE, TRUE, Core, Lit, Ref, SetOf
+from flattener.domain import Domain
+from flattener.model import Model, Session
+from flattener.solution import Placement, Solution
+
+
+def is_same(old: Placement | None, new: Placement) -> bool:
+    return old is not None and old.start == new.start and all(set(old[i]) == set(new[i]) for i in (1, 2))
+
+
+def changes(model: Model, old: Solution, new: Solution) -> Iterator[dict[str, Any]]:
+    """A session that is added has no `before`, and one that is removed no `after`."""
+
+    def side(key: str, placement: Placement | None) -> dict[str, Any]:
+        if placement is None:
+            return {}
+        when = dict(zip(("week", "day", "slot"), model.time.split(placement.start), strict=True))
+        return {key: {**when, "rooms": list(placement.rooms), "teachers": list(placement.teachers)}}
+
+    written = old.as_written
+    for session in {**new.sessions, **written}:
+        before, after = written.get(session), new.sessions.get(session)
+        if after is None or not is_same(before, after):
+            yield {"class": session.class_, "rank": session.rank, **side("before", before), **side("after", after)}
+    for name, declared in () if model.classes else model.variables.items():
+        for index, value in new.values[name].items():
+            if (was := old.values.get(name, {}).get(index)) != value:
+                sides = {key: one for key, one in (("before", was), ("after", value)) if one is not None}
+                plain = {"set": list, "bool": bool, "int": int}[declared.type]
+                yield {"variable": declared.label(index), **{key: plain(one) for key, one in sides.items()}}
+
+
+def differences(b: Builder, core: Core, model: Model, old: Solution) -> list[list[Lit]]:
+    """For each session, whether its start, its rooms and its teachers differ. With no sessions, each variable."""
+    if not model.classes:
+        return [[_differs(b, one.value, old.values.get(one.name, {}).get(one.index))] for one in core.outputs]
+    holders: defaultdict[Session, dict[str, Ref | Lit | SetOf]] = defaultdict(dict)
+    for one in core.outputs:
+        if one.field not in ("", "classes"):
+            holders[Session(one.name, *one.index)][one.field.removesuffix("s")] = one.value
+    found, written = [], old.as_written
+    for session, fields in holders.items():
+        if (placement := written.get(session)) is None:
+            found.append([TRUE])
+            continue
+        literals = [_differs(b, fields["start"], placement.start)]
+        for kind, names in (("room", placement.rooms), ("teacher", placement.teachers)):
+            numbers = Domain.of(model.numbers.get((kind, name), 0) for name in names)
+            literals.append(_differs(b, fields.get(kind, SetOf("", ())), numbers))
+        found.append(literals)
+    return found
+
+
+def _differs(b: Builder, holder: Ref | Lit | SetOf, old: int | Domain | None) -> Lit:
+    if old is None:
+        return TRUE
+    if isinstance(holder, Lit):
+        return ~holder if old else holder
+    values = old if isinstance(old, Domain) else Domain.only(old)
+    if isinstance(holder, Ref):
+        return ~b.within(holder, values) if values.fixed else TRUE
+    members = dict(holder.members)
+    lost = (~members.get(element, FALSE) for element in values)
+    return b.any_of([*lost, *(inside for element, inside in holder.members if element not in values)])

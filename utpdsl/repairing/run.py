@@ -1,0 +1,110 @@
+"""A repair from end to end."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from math import inf
+
+from flattener.model import Model
+from flattener.sectioning import has_choice, with_groups
+from flattener.solution import Solution
+from flattener.verify import verify
+from grammar.diagnostic import counted, error
+from utpdsl.explain.answer import answer, explained
+from utpdsl.explain.checks import findings
+from utpdsl.repairing.changes import changes
+from utpdsl.repairing.groups import regrouped
+from utpdsl.repairing.pins import pinned
+from utpdsl.repairing.search import Search, bare
+from utpdsl.result import Result
+from utpdsl.solving.request import Progress, Request
+from utpdsl.solving.run import Run, checked
+from utpdsl.solving.supervisor import Message
+
+
+def repair(model: Model, old: Solution, request: Request, pins: Sequence[str], before: str | None) -> Run:
+    if not model.classes and not any(old.values.values()):
+        raise error("the solution has a value for none of the model's variables", hint="is it for another problem?")
+    return _Repair(pinned(model, old.as_written, pins, before), old, request).run()
+
+
+class _Repair:
+    def __init__(self, model: Model, old: Solution, request: Request) -> None:
+        self.model, self.old, self.request = model, old, request
+
+    def run(self) -> Run:
+        model, old = self.model, self.old
+        yield Progress("repairing")
+        start = old
+        if any(findings(model)):
+            return (yield from explained(model, self.request, Result("infeasible")))
+        if (grouped := regrouped(model, old.groups or ())) is not None:
+            start = replace(old, groups=tuple(grouped.groups.values()), dropped={})
+            search = self.search(grouped)
+            if self.is_valid(start):
+                search.offer(start)
+            if (result := (yield from self.finish(search))) is not None:
+                return result
+            if search.floor == inf and not has_choice(model):
+                return (yield from explained(model, self.request, Result("infeasible")))
+        # Any solution near the old one, with other groups if need be, and then what can be put back.
+        found = yield from self.any_solution(start)
+        if found._solution is None:
+            return found
+        search = self.search(with_groups(model, found._solution.groups or ()))
+        search.offer(found._solution)
+        return (yield from self.finish(search)) or found
+
+    def search(self, grouped: Model) -> Search:
+        return Search(grouped, self.old, self.request.options, unhurried=self.request.deadline is not None)
+
+    def is_valid(self, solution: Solution) -> bool:
+        complete = all(len(solution.values.get(name, ())) == one.size for name, one in self.model.variables.items())
+        return complete and verify(self.model, solution).valid
+
+    def any_solution(self, start: Solution) -> Run:
+        run = answer(bare(self.model), self.request, start)
+        while True:
+            try:
+                message = next(run)
+            except StopIteration as stop:
+                result: Result = stop.value
+                return result
+            if isinstance(message, Result) and message._solution is not None:
+                run.close()
+                return message
+            yield message
+
+    def finish(self, search: Search) -> Generator[Message, None, Result | None]:
+        if search.best is not None:
+            yield self.result(search, search.best)
+        for solution in search.run() if search.cost else ():
+            yield self.result(search, solution)
+        if search.best is None:
+            return None
+        yield self.result(search, search.best)
+        return self.result(search, search.polished(search.best))
+
+    def result(self, search: Search, solution: Solution) -> Result:
+        proved, notes = search.floor >= search.cost, []
+        if not proved:
+            least = counted(int(search.floor), "change")
+            notes.append(f"A repair with fewer changes may exist; none has fewer than {least}.")
+        had = {member: set(group.classes) for group in self.old.groups or () for member in group.students}
+        moved = [
+            member
+            for group in solution.groups or ()
+            for member in group.students
+            if member in had and had[member] - set(group.classes)
+        ]
+        if moved:
+            notes.append(f"{counted(len(moved), 'student')} had to leave a class; the groups say who.")
+        kept_groups = not has_choice(self.model) or set(solution.groups or ()) >= set(self.old.groups or [None])
+        return Result(
+            "optimal" if proved and (kept_groups or not search.cost) else "solved",
+            notes=tuple(notes),
+            changes=tuple(changes(self.model, self.old, solution)),
+            _solution=solution,
+            _verdict=checked(self.model, solution),
+        )

@@ -1,0 +1,99 @@
+"""Conflicts and the changes of a repair, as plain text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from flattener.horizon import Horizon
+from grammar.diagnostic import EXCERPT_WIDTH, Span, counted, listing
+from utpdsl.result import Cause, Result
+from utpdsl.views.layout import hanging, pad, printable
+
+_MOST_CAUSES = 30
+_MOST_LINES = 5
+_INDENT = "    "
+
+
+def describe_conflicts(result: Result, width: int) -> list[str]:
+    """Paragraphs."""
+    paragraphs = []
+    if result.conflict:
+        title = "These cannot hold together" + ", but can if any one goes" * bool(result.minimal)
+        title = title if len(result.conflict) > 1 else "This cannot hold"
+        paragraphs += [f"{title}:", *_causes(result.conflict, width, advise=True), _concerned(result.conflict, width)]
+    for number, conflict in enumerate(result.conflicts, 1):
+        title = f"Conflict {number} of {len(result.conflicts)}:"
+        paragraphs.append("\n".join([title, *_causes(conflict, width, advise=False)]))
+    return paragraphs
+
+
+def _causes(causes: Sequence[Cause], width: int, advise: bool) -> Iterator[str]:
+    for one in causes[:_MOST_CAUSES]:
+        lines = [printable(f"{one.file}:{one.line}: {one.rule}: {one.message}")]
+        if advise:
+            lines += [*_source(one), *hanging(f"{_INDENT}try: ", one.hint.split(), width)]
+        yield "\n".join(lines)
+    if len(causes) > _MOST_CAUSES:
+        yield f"and {len(causes) - _MOST_CAUSES:,} more, which --json lists"
+
+
+def _source(cause: Cause) -> list[str]:
+    span = cause.span
+    if not span.source.text:
+        return []
+    numbers = range(span.line, min(_last_line(span), span.line + _MOST_LINES - 1) + 1)
+    texts = [printable(span.source.line_text(number).expandtabs(2)).rstrip() for number in numbers]
+    margin = min((len(text) - len(text.lstrip()) for text in texts if text), default=0)
+    return [
+        f"{_INDENT}{number:>{len(str(numbers[-1]))}} | {text[margin : margin + EXCERPT_WIDTH]}"
+        for number, text in zip(numbers, texts, strict=True)
+        if text
+    ]
+
+
+def _last_line(span: Span) -> int:
+    """An XML rule's span is its opening tag, which says nothing."""
+    closing = re.match(r"<rule\b", span.text) and span.source.text.find("</rule>", span.start)
+    return span.source.position(max(span.start, span.end - 1, closing or 0))[0]
+
+
+def _concerned(causes: Sequence[Cause], width: int) -> str:
+    lines = []
+    for kind in ("classes", "teachers", "rooms"):
+        if names := dict.fromkeys(name for one in causes for name in getattr(one, kind)):
+            lines += hanging(f"{kind} concerned: ", listing(names, 12).split(), width)
+    return "\n".join(lines)
+
+
+def describe_changes(result: Result) -> str:
+    """A line for each session or variable, with only what differs."""
+    rows = [_change(result._model.time, change) for change in result.changes or ()]
+    widest = max((len(name) for name, _ in rows), default=0)
+    return "\n".join(printable(f"{pad(name, widest)}  {what}") for name, what in rows)
+
+
+def count_changes(result: Result) -> str:
+    noun = "session" if result._model.classes else "value"
+    return f"{counted(len(result.changes), noun)} changed" if result.changes else "nothing changed"
+
+
+def _change(time: Horizon, change: Mapping[str, Any]) -> tuple[str, str]:
+    before, after = change.get("before"), change.get("after")
+    if "variable" in change:
+        return change["variable"], f"{'nothing' if before is None else before} -> {after}"
+    name = f"{change['class']}:{change['rank']}"
+    if before is None or after is None:
+        start, *resources = _aspects(time, before or after or {})
+        details = "".join(f", {word} {names}" for word, names in zip(("in", "with"), resources, strict=True) if names)
+        return name, f"{'removed from' if before else 'added at'} {start}{details}"
+    old, new = _aspects(time, before), _aspects(time, after)
+    when = f"{old[0]} -> {new[0]}" if old[0] != new[0] else new[0]
+    others = zip(("room", "teacher"), old[1:], new[1:], strict=True)
+    return name, when + "".join(f", {kind} {a or 'none'} -> {b or 'none'}" for kind, a, b in others if a != b)
+
+
+def _aspects(time: Horizon, placed: Mapping[str, Any]) -> tuple[str, str, str]:
+    when = f"week {placed['week']} {time.day_name(placed['day'])} {time.clock(placed['slot'])}"
+    return when, " + ".join(sorted(placed["rooms"])), " + ".join(sorted(placed["teachers"]))
