@@ -145,6 +145,14 @@ class _Verifier:
         involved = list({one.session: one for placed in lists for one in placed}.values())
         if rule.predicate.one_by_one:
             involved = [one for one in involved if rule.predicate.penalty([[one]])] or involved
+        elif rule.predicate.graded and len(lists) == 1:
+            # A cost that adds up day by day is laid on the days that incur it.
+            days = defaultdict(list)
+            for one in involved:
+                days[one.day].append(one)
+            costs = {day: rule.predicate.penalty([placed]) for day, placed in days.items()}
+            if sum(costs.values()) == penalty:
+                involved = [one for one in involved if costs[one.day]]
         subject = f" for {instance.about}" if instance.about else ""
         missed = f"is missed by {penalty}" if rule.predicate.graded else "does not hold"
         message = f"{predicate_name(rule.predicate)} {missed}{subject}: {listing(map(self.at, involved), 4)}"
