@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import datetime
+import re
 import uuid
 import zoneinfo
 from bisect import bisect_left
+from functools import cache
 from typing import TYPE_CHECKING
 
 from flattener.model import Model
@@ -15,7 +17,7 @@ from utpdsl.views.layout import printable
 from utpdsl.views.schedule import Entry, schedule_of
 
 if TYPE_CHECKING:
-    from icalendar import Timezone
+    from icalendar import Timezone, vText
 
 _DAY = 86_400
 _UID_SPACE = uuid.UUID("6f1d0c52-7b0e-4c1b-9a55-3e8d2b7c41a9")
@@ -47,7 +49,7 @@ def write_ics(result: Result) -> bytes | None:
     calendar = Calendar()
     calendar.add("version", "2.0")
     calendar.add("prodid", "-//utp//Timetable//EN")
-    calendar.add("x-wr-calname", printable(schedule.title))
+    calendar["x-wr-calname"] = _text(schedule.title)
     if zone:
         calendar.add_component(_vtimezone(zone, time.dates[0], time.dates[-1]))
     now = datetime.datetime.now(datetime.UTC)
@@ -61,10 +63,10 @@ def write_ics(result: Result) -> bytes | None:
         event.add("sequence", max(0, int((now - _SEQUENCE_EPOCH).total_seconds())))
         event.add("dtstart", midnight + datetime.timedelta(minutes=time.minutes(entry.start)))
         event.add("dtend", midnight + datetime.timedelta(minutes=time.minutes(entry.end)))
-        event.add("summary", printable(entry.session.class_))
+        event["summary"] = _text(entry.session.class_)
         if entry.rooms:
-            event.add("location", printable(", ".join(entry.rooms)))
-        event.add("description", _description(entry))
+            event["location"] = _text(", ".join(entry.rooms))
+        event["description"] = _text(*_description(entry))
         calendar.add_component(event)
     return bytes(calendar.to_ical())
 
@@ -103,9 +105,26 @@ def _uid(model: Model, entry: Entry) -> str:
     return str(uuid.uuid5(_UID_SPACE, f"{model.time.name}\n{model.time.dates[0].year}\n{entry.session}"))
 
 
-def _description(entry: Entry) -> str:
+def _description(entry: Entry) -> list[str]:
     lines = [f"{entry.part.course}, {entry.part.name}: session {entry.session.rank} of {entry.part.sessions}"]
     for kind in ("teacher", "group"):
         if names := entry.names(kind):
             lines.append(f"{kind.title()}{'s' * (len(names) > 1)}: {', '.join(names)}")
-    return "\n".join(map(printable, lines))
+    return lines
+
+
+def _text(*lines: str) -> vText:
+    return _exact_text()("\n".join(map(printable, lines)))
+
+
+@cache
+def _exact_text() -> type[vText]:
+    from icalendar import vText
+
+    class ExactText(vText):
+        """icalendar would take the backslash and N of a name for a line break."""
+
+        def to_ical(self) -> bytes:
+            return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", r"\n").encode()
+
+    return ExactText

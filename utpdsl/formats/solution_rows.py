@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -141,7 +141,7 @@ class _Reader:
         message = f'the model has no {kind} "{cell.text[:80]}"'
         raise _Gone(unknown(message, cell.text, () if self.lenient else known, cell.span))
 
-    def names(self, cells: Iterator[Cell] | list[Cell], kind: str, known: Collection[str]) -> tuple[str, ...]:
+    def names(self, cells: Iterable[Cell], kind: str, known: Collection[str]) -> tuple[str, ...]:
         found = []
         for cell in cells:
             try:
@@ -178,30 +178,28 @@ class _Reader:
         self.sessions[session] = Placement(start, rooms, teachers)
 
     def day(self, row: Row) -> int:
-        """Counted from 0 over the horizon. Where a row gives both a date and a week and day, they must agree."""
+        """Counted from 0 over the horizon. Where a row gives a date too, its week and day must agree with it."""
         time, date = self.time, row["date"]
-        by_week = None
-        if row["day"].text and (row["week"].text or time.weeks == 1):
-            week = self.within(row["week"], "week", 1, time.weeks) if row["week"].text else 1
-            by_week = (week - 1) * time.days_per_week + self.weekday(row["day"])
+        week = self.within(row["week"], "week", 1, time.weeks) - 1 if row["week"].text else None
+        weekday = self.weekday(row["day"]) if row["day"].text else None
+        named = None
+        if weekday is not None and (week is not None or time.weeks == 1):
+            named = (week or 0) * time.days_per_week + weekday
+        if named is not None and (not (date.text and time.starts) or time.dates[named] in date.dates()):
+            return named
         if not (date.text and time.starts):
-            if by_week is None:
-                raise row["day" if row["week"].text else "week"].expected("a week and a day")
-            return by_week
-        if by_week is not None and time.dates[by_week] in date.dates():
-            return by_week
-        if by_week is not None:
-            message = f"the date is {date.text}, but week {week} {row['day'].text} is {time.dates[by_week]}"
-            raise error(message, date.span, "change both, or empty the one that is wrong")
+            raise row["day" if weekday is None else "week"].expected("a week and a day")
+        hint = "change both, or empty the one that is wrong"
+        if named is not None and date.dates():
+            message = f"the date is {date.text}, but week {(week or 0) + 1} {row['day'].text} is {time.dates[named]}"
+            raise error(message, date.span, hint)
         if date.date() not in time.dates:
             raise _Gone(Diagnostic(f"{date.date():%A} {date.date()} is not a day of the timetable", date.span))
         found = time.dates.index(date.date())
-        week, weekday = divmod(found, time.days_per_week)
-        if (row["week"].text and row["week"].integer() != week + 1) or (
-            row["day"].text and self.weekday(row["day"]) != weekday
-        ):
-            message = f"{date.date()} is week {week + 1} {time.day_name(weekday + 1)}, and the row says otherwise"
-            raise error(message, date.span, "change both, or empty the one that is wrong")
+        its_week, its_day = divmod(found, time.days_per_week)
+        if week not in (None, its_week) or weekday not in (None, its_day):
+            message = f"{date.text} is week {its_week + 1} {time.day_name(its_day + 1)}, and the row says otherwise"
+            raise error(message, date.span, hint)
         return found
 
     def weekday(self, cell: Cell) -> int:

@@ -124,6 +124,8 @@ def write_workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
 def _store(cell: Any, value: object) -> None:
     if not isinstance(value, str):
         cell.value = value
+        if isinstance(value, datetime.time):
+            cell.number_format = "hh:mm"
     elif value:
         if len(value) > 32_000 or ILLEGAL_CHARACTERS_RE.search(value):
             raise error(f"an xlsx cell cannot hold {value[:40]!r}", hint="it is too long or has a control character")

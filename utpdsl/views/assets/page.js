@@ -100,8 +100,8 @@
       {
         type: "button",
         className: `card ${severity(faults)}`,
-        // Steps of the golden angle keep neighbouring courses far apart in colour.
-        style: { "--hue": (215 + first.of.colour * 137.5) % 360 },
+        // Golden-ratio steps keep neighbouring courses far apart in colour. Red and orange are left to the marks.
+        style: { "--hue": 60 + 260 * ((0.6 + first.of.colour * 0.618) % 1) },
         onclick: () => showDetails(meeting),
       },
       make("b", {}, first.of.name),
@@ -231,7 +231,7 @@
     return make(
       "details",
       { ontoggle: () => list.firstChild || list.append(...faults.map(item)) },
-      make("summary", {}, mark(faults, rule), faint(` ${counted(faults.length, "time")} · ${cost} · ${place}`)),
+      make("summary", {}, mark(faults, rule), faint(` ${faults.length > 1 ? counted(faults.length, "time") : "once"} · ${cost} · ${place}`)),
       list,
     );
   }
@@ -250,6 +250,7 @@
       one.setAttribute("aria-pressed", week === state.week);
       one.classList.toggle("idle", week > 0 && !busy.has(week));
     }
+    byId("weeks").scrollLeft = byId("weeks").children[state.week].offsetLeft - innerWidth / 2;
     byId("weeks").hidden = Boolean(query) || data.weeks === 1;
     byId("subject").replaceChildren(...names.map((name) => new Option(name, name)), new Option(`Every ${state.kind}`, EVERY));
     byId("subject").value = state.name;
