@@ -30,8 +30,10 @@ class Booleans:
             yield from enumerate(cover, first)
 
     def literals(self, true: Container[int]) -> list[int]:
-        """A partial model of the formula."""
-        return [literal for boolean, cube in self.meanings() if boolean in true for literal in cube]
+        """A partial model of the formula. A variable may have several true values, and any one of them will do."""
+        covers = (enumerate(cover, first) for first, cover in zip(self.firsts, self.network.covers, strict=True))
+        chosen = (next(cube for boolean, cube in cover if boolean in true) for cover in covers)
+        return [literal for cube in chosen for literal in cube]
 
     def choices(self) -> list[list[int]]:
         return [self.outside(Among(variable, 0)) for variable in range(len(self.firsts))]
