@@ -22,7 +22,7 @@ from utpdsl.explain.checks import contradictions
 from utpdsl.formats import read_model
 from utpdsl.formats.files import check_target, write_file
 from utpdsl.formats.solution_json import dumps, read_solution_json
-from utpdsl.formats.solutions import check_suffix, read_solution, render
+from utpdsl.formats.solutions import check_holds_several, check_suffix, read_solution, render
 from utpdsl.result import Result
 from utpdsl.solving.request import Progress, Request, cores
 
@@ -138,6 +138,8 @@ def solve(
         raise error("the time to explain is a number of seconds, from 0")
     request = Request(backend, options, reduce, relax, _deadline(time_limit), cluster, Path(start) if start else None)
     outputs = _outputs(output, [start] if start else [])
+    for path in outputs if all_solutions else ():
+        check_holds_several(path)
     return _run(partial(_solve_job, problem, request, outputs, explain), request, outputs, on_warning, on_progress)
 
 
@@ -232,9 +234,15 @@ def _run(
             if (content := render(result, path)) is not None:
                 write_file(path, content, result._model.files)
 
+    rested = 0.0
+
     def save_improvement(result: Result) -> None:
-        if result._solution is not None and result.objective is not None:
+        """A large workbook takes a second to write, and better answers must not queue up behind it."""
+        nonlocal rested
+        if result._solution is not None and result.objective is not None and (began := time.monotonic()) >= rested:
             save(result)
+            took = time.monotonic() - began
+            rested = began + 5 * took if took > 0.2 else 0.0
 
     result = supervise(job, request.deadline, Listeners(on_warning, on_progress, save_improvement))
     # With no answer, a file that holds an earlier one is left as it is.

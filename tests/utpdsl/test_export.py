@@ -45,3 +45,8 @@ def test_nothing_is_written_on_a_mistake(examples, write, tmp_path, name, option
 def test_a_page_is_not_read_back(examples, write):
     with pytest.raises(utpdsl.InputError, match="those that are read back are"):
         utpdsl.verify(examples / "toy.utp", write("<html>", "a.html"))
+
+
+def test_every_solution_does_not_go_in_a_table(examples, tmp_path):
+    with pytest.raises(utpdsl.InputError, match="holds one solution"):
+        utpdsl.solve(examples / "queens.utp", all_solutions=True, output=tmp_path / "all.csv")

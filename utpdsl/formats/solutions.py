@@ -13,6 +13,7 @@ from flattener.solution import Solution
 from grammar.diagnostic import error, listing
 from grammar.text import read_source
 from utpdsl.formats.ics import check_calendar, write_ics
+from utpdsl.formats.itc2007 import read_sol, write_sol
 from utpdsl.formats.solution_json import dumps, read_solution_json
 from utpdsl.formats.solution_rows import read_solution_rows
 from utpdsl.formats.solution_tables import write_solution_csv, write_solution_xlsx
@@ -48,6 +49,7 @@ FORMATS = {
         lambda model, path, lenient: _xml().read_solution_xml(model, path, lenient),
         lambda model: _xml().check_timetable(model),
     ),
+    ".sol": Format(write_sol, read_sol),
     ".txt": Format(lambda result: describe(result, PAGE_WIDTH) + "\n", narrows=True),
     ".html": Format(write_page, narrows=True),
     ".ics": Format(write_ics, check=check_calendar, narrows=True),
@@ -74,6 +76,11 @@ def check_suffix(path: Path, model: Model | None = None, narrowed: bool = False)
         raise error(f'"{path}" holds a whole solution', hint=f"--for goes with {narrowing}")
     if model is not None and found.check:
         found.check(model)
+
+
+def check_holds_several(path: Path) -> None:
+    if path.suffix.lower() not in (several := (".json", ".txt", ".html")):
+        raise error(f'"{path}" holds one solution', hint=f"--all goes with {listing(several)}")
 
 
 def render(result: Result, path: Path) -> str | bytes | None:
