@@ -15,6 +15,7 @@ Ending without `Exhausted` proves nothing.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
@@ -38,9 +39,17 @@ class Options:
     encoding: str | None = None
     enumerate: bool = False
     trace: bool = False
+    deadline: float | None = None
+    """When the run will be stopped, on the clock of `time.monotonic`, for a search that paces itself."""
     hint: Mapping[int, int] = field(default_factory=dict)
     settings: Mapping[str, str] = field(default_factory=dict)
     """What `--set NAME=VALUE` gives, for the names that the back end's registry line lists."""
+
+    @property
+    def seconds(self) -> float | None:
+        """The time to work in. The last answer needs some to be verified and saved."""
+        left = None if self.deadline is None else self.deadline - time.monotonic()
+        return left and left - min(1.5, left / 10)
 
 
 class Found(NamedTuple):

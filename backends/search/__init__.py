@@ -25,7 +25,7 @@ def solve(core: Core, options: Options, stop: Callable[[], bool] = bool) -> Even
         if isinstance(event, Found) and core.objective:
             from backends.search.anneal import improve
 
-            yield from improve(core, event.values, options.seed, stop)
+            yield from improve(core, event.values, options.seed, stop, options.seconds)
 
 
 def satisfy(core: Core, options: Options, stop: Callable[[], bool] = bool) -> Events:

@@ -47,6 +47,11 @@ def _read(path: Path, parameters: Mapping[Name, Expression]) -> Checked:
     if suffix == ".xml" or (suffix != ".utp" and source.text.lstrip().startswith("<")):
         _takes_none(parameters)
         return _read_xml(source)
+    if suffix in (".ectt", ".ctt"):
+        from utpdsl.formats.itc2007 import read_ectt
+
+        _takes_none(parameters)
+        return read_ectt(source)
     if suffix in (".cnf", ".dimacs") or (suffix != ".utp" and looks_like_dimacs(source.text)):
         _takes_none(parameters)
         return read_dimacs(source)

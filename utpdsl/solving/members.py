@@ -22,8 +22,7 @@ _EXACT_SIZE = 400
 
 
 def _wanted(listen: Listen, part: int, until: float = float("inf")) -> bool:
-    news = listen()
-    return not (news.over or part in news.solved or time.monotonic() > until)
+    return part not in listen().solved and time.monotonic() < until
 
 
 def _in_turns(parts: Sequence[Core], engine: Callable[..., Events], listen: Listen) -> Iterator[Report]:
@@ -81,19 +80,32 @@ def alone(core: Core, options: Options) -> Events:
 
 
 def annealer(core: Core, options: Options, first: News, seconds: float, listen: Listen) -> Iterator[Report]:
-    from backends.search.anneal import improve
+    ends = time.monotonic() + seconds
+    from backends.search import anneal, suits
 
-    def elsewhere() -> Sequence[int] | None:
-        return listen().values or None
+    if suits(core):
+        left = ends - time.monotonic()
+        yield from map(Report, anneal.improve(core, first.values, options.seed, bool, left, lambda: listen().values))
 
-    events = improve(core, first.values, options.seed, lambda: listen().over, seconds, elsewhere)
-    return map(Report, events)
+
+def improve_alone(core: Core, options: Options, first: News) -> Events:
+    """Annealing and then, on a small problem, a try for a proof. With no time limit, a seed fixes the answer."""
+    from backends import cpsat
+    from backends.search import anneal, suits
+
+    is_small, values = len(core.decisions) <= _EXACT_SIZE, first.values
+    seconds = options.seconds and options.seconds * (0.9 if is_small else 1)
+    for event in anneal.improve(core, values, options.seed, bool, seconds) if suits(core) else ():
+        values = event.values if isinstance(event, Found) else values
+        yield event
+    if is_small:
+        yield from cpsat.solve(core, replace(options, hint={var: values[var] for var in core.decisions}), effort=2)
 
 
 def resolver(core: Core, options: Options, first: News, listen: Listen) -> Iterator[Report]:
     from utpdsl.solving.neighbourhoods import Neighbourhoods
 
     def best() -> News:
-        return news if (news := listen()).values or news.over else first
+        return news if (news := listen()).values else first
 
     return map(Report, Neighbourhoods(core, options, best).events())

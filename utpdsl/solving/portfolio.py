@@ -25,6 +25,7 @@ _SMALL = 60
 _PATIENCE = 20.0
 """With no time limit, the seconds of improvement that a timetable gets."""
 _ANNOUNCE_EVERY = 1.0
+_SEED_STEP = 7919
 
 
 def solve(core: Core, request: Request) -> Events:
@@ -36,7 +37,7 @@ def solve(core: Core, request: Request) -> Events:
     with _executor(request) as executor:
         values = yield from _satisfy(core, options, executor)
         if values is not None and core.objective:
-            yield from _improve(core, values, request, executor)
+            yield from _improve(core, values, options, executor)
 
 
 def _executor(request: Request) -> AbstractContextManager[Executor]:
@@ -74,7 +75,7 @@ def _satisfying(
     parts: Sequence[Reduced], hints: Sequence[dict[int, int]], options: Options, executor: Executor, solved: set[int]
 ) -> Iterator[tuple[Event, int]]:
     cores = [part.core for part in parts]
-    if isinstance(executor, Local) and executor.workers == 1:
+    if executor == Local(1):
         for part, core in enumerate(cores):
             yield from ((event, part) for event in members.alone(core, replace(options, hint=hints[part])))
         return
@@ -82,7 +83,7 @@ def _satisfying(
     exact = replace(options, workers=max(1, executor.workers - searchers) if isinstance(executor, Local) else 1)
     team: list[Member] = [
         *(
-            partial(members.searcher, cores, replace(options, seed=options.seed + 7919 * i), hints)
+            partial(members.searcher, cores, replace(options, seed=options.seed + _SEED_STEP * i), hints)
             for i in range(searchers)
         ),
         partial(members.prover, cores, exact),
@@ -95,22 +96,22 @@ def _satisfying(
                     running.tell(News(frozenset(solved)))
 
 
-def _improve(core: Core, values: Sequence[int], request: Request, executor: Executor) -> Events:
+def _improve(core: Core, values: Sequence[int], options: Options, executor: Executor) -> Events:
     """Annealers and exact re-solving of neighbourhoods, which share their best solution."""
-    options = replace(request.options, workers=1, hint={})
+    options = replace(options, workers=1, hint={})
     core = decompose(core, PRIMITIVES - SET_PRIMITIVES, takes_places=True)
     values = complete(core, values)
     best = announced = News(cost=cost(core, values), values=values)
-    # The last improvement needs time to be verified and saved.
-    seconds = _PATIENCE if request.deadline is None else request.seconds_left - min(1.5, request.seconds_left / 10)
+    if executor == Local(1):
+        yield from members.improve_alone(core, options, best)
+        return
+    seconds = _PATIENCE if options.seconds is None else options.seconds
     ends, announced_at = time.monotonic() + seconds, 0.0
+    annealers = max(1, executor.workers * 2 // 3)
+    seeded = [replace(options, seed=options.seed + _SEED_STEP * i) for i in range(max(2, executor.workers))]
     team: list[Member] = [
-        partial(members.annealer, core, replace(options, seed=options.seed + 7919 * i), best, seconds)
-        for i in range(max(1, executor.workers - max(1, executor.workers // 3)))
-    ]
-    team += [
-        partial(members.resolver, core, replace(options, seed=options.seed + i), best)
-        for i in range(max(1, executor.workers - len(team)))
+        *(partial(members.annealer, core, one, best, seconds) for one in seeded[:annealers]),
+        *(partial(members.resolver, core, one, best) for one in seeded[annealers:]),
     ]
     floor = least_cost(core)
     with executor.start(team) as running:

@@ -18,7 +18,7 @@ import psutil
 from backends.base import SolverError
 from grammar.diagnostic import InputError
 
-_CONTEXT: Any = multiprocessing.get_context("fork" if "fork" in multiprocessing.get_all_start_methods() else "spawn")
+_CAN_FORK = "fork" in multiprocessing.get_all_start_methods()
 
 
 class _Ended(NamedTuple):
@@ -31,11 +31,21 @@ class Child:
     If it `listens`, the work first gets a list whose last item is the latest thing that it was told.
     """
 
-    def __init__(self, work: Callable[..., Iterable[Any]], *arguments: Any, listens: bool = False) -> None:
+    def __init__(
+        self, work: Callable[..., Iterable[Any]], *arguments: Any, listens: bool = False, fork: bool = True
+    ) -> None:
+        context: Any = multiprocessing.get_context("fork" if fork and _CAN_FORK else "spawn")
         self.pipe: Connection
-        self.pipe, theirs = _CONTEXT.Pipe(duplex=listens)
-        self.process = _CONTEXT.Process(target=_serve, args=(theirs, work, arguments, listens))
-        self.process.start()
+        self.pipe, theirs = context.Pipe(duplex=listens)
+        self.process = context.Process(target=_serve, args=(theirs, work, arguments, listens))
+        # Children die with their parent, so even a daemon, such as a pool's worker, may have them.
+        caller = multiprocessing.current_process()
+        was_daemon, caller.daemon = caller.daemon, False
+        self.process.daemon = False
+        try:
+            self.process.start()
+        finally:
+            caller.daemon = was_daemon
         theirs.close()
         self.ended = False
 

@@ -111,6 +111,7 @@ def flatten_model(model: Model, request: Request) -> tuple[Core, dict[str, int |
 
 def solve_core(core: Core, request: Request) -> Events:
     """The events of the chosen back end, or of the portfolio."""
+    request = replace(request, options=replace(request.options, deadline=request.deadline))
     if request.backend is not None:
         BACKENDS[request.backend].require(request.options)
     if any(isinstance(k, Clause) and not k.literals for k in core.constraints) and request.reduce:

@@ -17,7 +17,6 @@ class News(NamedTuple):
     solved: frozenset[int] = frozenset()
     cost: int | None = None
     values: Sequence[int] = ()
-    over: bool = False
 
 
 class Report(NamedTuple):
@@ -51,8 +50,8 @@ class Executor(Protocol):
 class LocalTeam:
     """One process for each member."""
 
-    def __init__(self, members: Sequence[Member]) -> None:
-        self.children = [Child(_listening, member, listens=True) for member in members]
+    def __init__(self, members: Sequence[Member], fork: bool = True) -> None:
+        self.children = [Child(_listening, member, listens=True, fork=fork) for member in members]
 
     def __enter__(self) -> LocalTeam:
         return self
