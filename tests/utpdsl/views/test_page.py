@@ -54,7 +54,7 @@ def press(page, name):
 def test_by_group_teacher_room_and_week(show, examples, write):
     page = show(*toy(examples, write))
     assert classes(page) == ["AlgoLec1", "AlgoLab1"]
-    assert "09:30–10:50 · weeks 1–4" in page.inner_text(".card")
+    assert page.inner_text(".card").splitlines() == ["AlgoLec1", "09:30–10:50", "weeks 1–4", "Amphi, Lecturer1"]
     press(page, "Teachers")
     page.select_option("#subject", "Lecturer 2")
     assert classes(page) == ["AlgoLab2"]
@@ -134,3 +134,13 @@ def test_a_result_with_no_timetable_is_text(page, examples, tmp_path):
     utpdsl.solve(examples / "knapsack.utp", output=tmp_path / "page.html")
     page.goto((tmp_path / "page.html").as_uri())
     assert "Bag = {2, 3, 4, 5}" in page.inner_text("pre")
+
+
+def test_a_large_timetable_draws_only_what_is_asked_for(page, data, tmp_path):
+    result = utpdsl.solve(data / "utp" / "l1_l2.xml", output=tmp_path / "page.html", time_limit=200)
+    page.goto((tmp_path / "page.html").as_uri())
+    assert 0 < page.locator(".card").count() < 100
+    page.fill("#search", "Teacher 12")
+    assert page.inner_text("h2").startswith(
+        f"{sum('Teacher 12' in one['teachers'] for one in result.sessions)} session"
+    )

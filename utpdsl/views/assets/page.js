@@ -41,6 +41,7 @@
   const capital = (word) => word[0].toUpperCase() + word.slice(1);
   const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const titled = (kind, name) => (plain(name).startsWith(`${kind} `) ? name : `${capital(kind)} ${name}`);
 
   // Time
 
@@ -94,7 +95,7 @@
     const where = (one) => [...others(one, "room"), ...others(one, "teacher")].join(", ");
     const ways = groupBy(meeting, where);
     const weeks = withWeeks && data.weeks > 1;
-    const when = [withDay && data.days[first.day - 1], hours(first), weeks && ways.length === 1 && `· ${weeksOf(meeting)}`];
+    const when = withDay ? `${data.days[first.day - 1]} ${hours(first)}` : hours(first);
     return make(
       "button",
       {
@@ -105,8 +106,10 @@
         onclick: () => showDetails(meeting),
       },
       make("b", {}, first.of.name),
-      faint(when.filter(Boolean).join(" ")),
-      ways.map((way) => make("span", {}, where(way[0]), weeks && ways.length > 1 && faint(` ${weeksOf(way)}`))),
+      make("span", {}, faint(when), weeks && ways.length === 1 && faint(weeksOf(meeting))),
+      ways.map((way) =>
+        make("span", {}, make("span", {}, where(way[0])), weeks && ways.length > 1 && faint(weeksOf(way))),
+      ),
       faults.length > 0 && mark(faults, distinct(faults.map((one) => one.rule)).join(", ")),
     );
   }
@@ -161,22 +164,24 @@
     return make(
       "section",
       { className: "sheet" },
-      make("h2", {}, state.kind && `${capital(state.kind)} ${name}`, make("small", {}, facts)),
+      make("h2", {}, state.kind && titled(state.kind, name), make("small", {}, facts)),
       chosen.length ? weekGrid(chosen, { kind: state.kind, name }) : make("p", {}, "Nothing is scheduled."),
     );
   }
 
   // Search, details, and what is broken
 
-  const link = (kind, name, text = `${capital(kind)} ${name}`) => button(text, () => show({ kind, name }));
+  const link = (kind, name, text = titled(kind, name)) => button(text, () => show({ kind, name }));
 
   function found(query) {
-    const words = plain(query).split(/\s+/);
-    const matches = (text) => words.every((word) => text.includes(word));
     for (const one of sessions) {
       const names = [one.of.name, one.of.part, one.of.labels, one.course, one.room, one.teacher, one.group];
       one.text ??= plain([...names.flat(), ...one.faults.map((fault) => fault.rule)].join("\n"));
     }
+    // The words are looked for one by one only if they stand nowhere together.
+    const phrase = plain(query);
+    const words = sessions.some((one) => one.text.includes(phrase)) ? [phrase] : phrase.split(/\s+/);
+    const matches = (text) => words.every((word) => text.includes(word));
     const named = [...subjects].flatMap(([kind, names]) => names.map((name) => [name, kind, name]));
     const students = data.students.map(([student, group]) => [student, "group", group, `${student}: group ${group}`]);
     const links = [...named, ...students].filter(([text]) => matches(plain(text))).slice(0, 30);
