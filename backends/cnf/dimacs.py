@@ -51,7 +51,7 @@ class _Legend:
         return self.core.symbols.get(value, str(value)) if output.symbolic else str(value)
 
     def meaning(self, literal: int, text: str) -> str:
-        return {TRUE: f"= {text}", FALSE: f"= not {text}"}.get(literal, f"{literal} {text}")
+        return {TRUE: f"= {text}", FALSE: f"= not {text}"}.get(literal, f"{literal}: {text}")
 
     def integer(self, output: Output, ref: Ref) -> Iterator[str]:
         label, integer = output.label, self.encoding.integer(ref.var)
@@ -66,15 +66,15 @@ class _Legend:
         self.named[ref.var] = label, ref.offset
         if isinstance(integer, Log):
             low = integer.min + ref.offset
-            yield from (f"{bit} adds {2**i} to {label}, from {low}" for i, bit in enumerate(integer.bits))
+            yield from (f"{bit}: adds {2**i} to {label}, from {low}" for i, bit in enumerate(integer.bits))
             if output.symbolic:
                 yield from (f"= {self.shown(output, value)} == {value}" for value in self.core.domain(ref))
             return
         values = [self.shown(output, value + ref.offset) for value in integer.values]
         if isinstance(integer, Direct):
-            yield from (f"{pick} {label} == {value}" for pick, value in zip(integer.picks, values, strict=True))
+            yield from (f"{pick}: {label} == {value}" for pick, value in zip(integer.picks, values, strict=True))
             return
-        yield f"{-integer.steps[1]} {label} == {values[0]}"
+        yield f"{-integer.steps[1]}: {label} == {values[0]}"
         for position in range(1, len(values)):
             relation = "==" if position == len(values) - 1 else ">="
-            yield f"{integer.steps[position]} {label} {relation} {values[position]}"
+            yield f"{integer.steps[position]}: {label} {relation} {values[position]}"

@@ -46,9 +46,7 @@ class Branching:
         """None once every variable is fixed."""
         domains, failures = self.state.domains, self.network.failures
         options: list[tuple[int, float, int | SetVar]] = [
-            (stage, one.lower.bit_count(), one)
-            for one, stage in self.sets
-            if one.undecided
+            (stage, one.lower.bit_count(), one) for one, stage in self.sets if one.undecided
         ]
         options += [
             (stage, min(domains[var].size, 2**60) / (1 + failures[var]), var)

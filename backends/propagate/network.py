@@ -149,7 +149,7 @@ def _with_sizes(core: Core) -> tuple[Core, dict[SetOf, Ref]]:
         if len(elements) > _MOST_ELEMENTS:
             hint = f"propagate takes up to {_MOST_ELEMENTS:,}; narrow the ranges, or choose another back end"
             raise error(f"the sets reach {len(elements):,} elements here, too many for propagate", origin.span, hint)
-        b.origin = origin
+        b.origin = origin._replace(rule=f"the size of {one.name}")
         sizes[one] = counted.get(one) or b.card(one)
     b.constraints[:0] = core.constraints
     return b.core(like=core), sizes

@@ -88,10 +88,10 @@ class Narrator:
         if not isinstance(one, SetVar):
             return self.integer(one, self.state.domains[one])
         lower = self.elements(one, one.lower)
-        if not one.undecided:
-            return f"{self.label(one)} = {lower}"
         low, high = self.state.bounds(one.size)
         size = f"{low}" if low == high else f"{low}..{high}"
+        if not one.undecided:
+            return f"{self.label(one)} = {lower}" + f" but of size {size}" * (not low <= one.lower.bit_count() <= high)
         return f"{lower} <= {self.label(one)} <= {self.elements(one, one.upper)} of size {size}"
 
     def moves(self, one: SetVar, lower: int, upper: int) -> str:
@@ -109,9 +109,9 @@ class Narrator:
         output = self.named[var]
         if isinstance(output.value, Lit) and domain.fixed:
             return f"{output.label} = {str(domain.min in output.value.allowed).lower()}"
-        text = self.values(domain.shift(output.value.offset if isinstance(output.value, Ref) else 0), output.symbolic)
-        if isinstance(output.value, Lit):
+        if not isinstance(output.value, Ref):
             return f"{output.label} in {{false, true}}"
+        text = self.values(domain.shift(output.value.offset), output.symbolic)
         return f"{output.label} = {text[1:-1]}" if domain.fixed else f"{output.label} in {text}"
 
     def elements(self, one: SetVar, mask: int) -> str:
