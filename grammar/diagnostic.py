@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 EXCERPT_WIDTH = 140
+MESSAGE_LENGTH = 1000
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,8 @@ class Diagnostic:
 
     def __str__(self) -> str:
         cell = self.span.source.cell_at(self.span.start)
-        headline = f"{self.severity}: {self.message}" + f" ({cell})" * bool(cell)
+        message = self.message if len(self.message) <= MESSAGE_LENGTH else f"{self.message[:MESSAGE_LENGTH]}..."
+        headline = f"{self.severity}: {message}" + f" ({cell})" * bool(cell)
         if self.span.source.text:
             return f"{self.span.file}:{self.span.line}:{self.span.column}: {headline}\n{self.span.excerpt(self.hint)}"
         place = f"{self.span.file}: " if self.span.file else ""

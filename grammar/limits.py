@@ -9,6 +9,7 @@ PULSE: ContextVar[Callable[[], None]] = ContextVar("PULSE", default=lambda: None
 FILE_BYTES = 64_000_000
 UNPACKED_BYTES = 64_000_000
 CELLS = 2_000_000
+COLUMNS = 16_384
 NESTING = 200
 INCLUDE_DEPTH = 50
 CALL_DEPTH = 200

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from flattener.catalog.custom import Guarded
@@ -99,7 +99,12 @@ class Grounder:
         loop, span = loops[0], loops[0].span
         over = self.ground(loop.over, scope)
         if isinstance(over, Node) and over.type == "set":
-            found: list[Value] = [Maybe(Node("in", "bool", e, over), e) for e in self.possible(over, loop.over.span)]
+            found: Collection[Value] = [
+                Maybe(Node("in", "bool", e, over), e) for e in self.possible(over, loop.over.span)
+            ]
+        elif isinstance(over, Domain) and len(over.intervals) == 1:
+            # Not as a list: a predicate that calls itself in a loop would hold one for each call.
+            found = range(v.listed(over, loop.over.span).min, over.max + 1)
         else:
             found = over.items if isinstance(over, Array) else v.items(over, loop.over.span)
         self.steps += len(found)
@@ -203,6 +208,8 @@ class Grounder:
             hint = f"give it with -p {name.text}=VALUE, or in a file with --data"
             raise error(f"parameter {name.text} has no value", name.span, hint)
         value = self.ground(statement.value, {})
+        if isinstance(value, Array) and value.size > limits.STEPS:
+            raise error(f"this has {value.size:,} elements", statement.value.span, f"the limit is {limits.STEPS:,}")
         if isinstance(statement, s.Param):
             for leaf in value.leaves() if isinstance(value, Array) else [value]:
                 if isinstance(leaf, Node | Maybe):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from flattener.domain import Domain
@@ -24,6 +25,10 @@ class Array:
     @staticmethod
     def of(items: list[Value]) -> Array:
         return Array(Domain.between(1, len(items)), items)
+
+    @cached_property
+    def size(self) -> int:
+        return sum(item.size if isinstance(item, Array) else 1 for item in self.items)
 
     def leaves(self) -> Iterator[Value]:
         for item in self.items:
