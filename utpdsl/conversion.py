@@ -112,15 +112,10 @@ def _is_utp(problem: Problem) -> bool:
 
 def _statements(problem: Problem, losses: Losses) -> list[str]:
     """All but the declarations of entities, as the author wrote it."""
-    from utpdsl.formats.program import Includes
-    from utpdsl.formats.tables.records import Record
+    from utpdsl.formats.program import written_statements
 
     source = read_source(Path(problem.path))
-    found = [
-        one
-        for one in Includes(read_source, {os.path.realpath(source.name)}).expand(source, 0)
-        if not isinstance(one, Record)
-    ]
+    found = written_statements(source)
     for one in dict.fromkeys([source, *(one.span.source for one in found)]):
         if any(lexeme.kind == "COMMENT" for lexeme in lex(one.text)):
             losses.add("left out", f"the comments of {one.name}")

@@ -11,7 +11,7 @@ from grammar.diagnostic import InputError, Span, error, quote
 from grammar.lexer import unquote
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_ITEM = re.compile(r'(?:"(?:\\.|[^"\\])*"|\([^(),;]*\)|[^,;\n])+')
+_ITEM = re.compile(r' *+(?:@?"(?:\\.|[^"\\])*+")?[^,;\n]*+')
 _CLOCK = re.compile(r"(\d{1,4}) ?(?:[:h] ?(\d\d?)?(?::00(?:\.0+)?| ?min)?)? ?(?:([ap])\.?m\.?)?", re.ASCII | re.I)
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 

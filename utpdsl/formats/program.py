@@ -38,6 +38,12 @@ def read_tables(path: Path) -> Checked:
     return includes.check(list(includes.records(path, None)), Span(Source(str(path))), None)
 
 
+def written_statements(source: Source) -> list[s.Statement]:
+    """Those of the file and of the .utp files that it includes."""
+    includes = Includes(read_source, parse, {os.path.realpath(source.name)})
+    return [one for one in includes.expand(source, 0) if not isinstance(one, Record)]
+
+
 def included_path(statement: s.Include) -> Path:
     return Path(statement.span.file).parent / statement.path.text.replace("\\", "/")
 

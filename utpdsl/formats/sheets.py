@@ -15,6 +15,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -30,6 +31,7 @@ Columns: TypeAlias = Mapping[str, Collection[str]]
 """The name of each column, with its other spellings."""
 
 
+@lru_cache(maxsize=1 << 15)
 def fold(heading: str) -> str:
     """A heading without letter case, spaces, signs or a remark in brackets."""
     return re.sub(r"\([^()]*\)|[\W_]", "", heading).casefold()
@@ -147,6 +149,8 @@ def csv_sheet(source: Source) -> Sheet:
         cells = []
         for column, match in enumerate(matches):
             grid.cells.append((match.start(), number, column))
+            if column >= limits.COLUMNS:
+                raise error(f"the sheet has more than {limits.COLUMNS:,} columns", Span(grid, *match.span()))
             span = Span(grid, *match.span("plain" if match["quoted"] is None else "quoted"))
             if match["plain"] and re.fullmatch(r'"(?:[^"]|"")*+', match["plain"]):
                 raise error("this quote is never closed", span)

@@ -160,7 +160,7 @@ class _Writer:
 
 
 def _counting_once(rule: Rule, selection: Selection) -> Rule:
-    """A preference in .utp is paid for each entity; one that is `distinct` names one entity for each list of sessions."""
+    """In .utp each entity pays, so a `distinct` preference names one entity for each list of sessions."""
     if rule.weight is None or not rule.distinct:
         return rule
     selectors = []

@@ -13,7 +13,7 @@ Element = etree._Element
 
 def parse_xml(source: Source, keep_instructions: bool = False) -> Element:
     """The root element, with namespaces dropped from every tag."""
-    if entity := re.search(r"<!ENTITY", re.sub(r"(?s)<!--.*?-->", lambda comment: " " * len(comment[0]), source.text)):
+    for entity in (one for one in re.finditer(r"(?s)<!--.*?(?:-->|\Z)|(<!ENTITY)", source.text) if one[1]):
         raise error("XML entities are not expanded", Span(source, *entity.span()), "write the text in their place")
     parser = etree.XMLParser(
         encoding="utf-8",
@@ -29,7 +29,7 @@ def parse_xml(source: Source, keep_instructions: bool = False) -> Element:
         root = etree.fromstring(text.replace("\xa0", " ").encode(), parser)
     except etree.XMLSyntaxError as failure:
         line, column = failure.position
-        cause = re.sub(r", line \d+, column \d+$", "", failure.msg).strip()
+        cause = re.sub(r"(,? (use|try) XML_PARSE_HUGE.*\s*)?, line \d+, column \d+$", "", failure.msg).strip()
         cut_short = line >= source.text.rstrip().count("\n") + 1
         hint = (
             "is a quote left open?"

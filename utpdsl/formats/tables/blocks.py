@@ -117,15 +117,16 @@ class Blocks:
         return _name(cell) if _WORD.fullmatch(cell.text) else s.Minutes(cell.span, cell.minutes())
 
     def references(self, kind: str, value: Value) -> list[s.Expression]:
-        known = self.known[kind]
-        if isinstance(value, Cell):
-            # `Doe, Jane; Roe, Ann` is two names, if they are known.
-            for pattern in (r".+", r"[^;\n]+"):
-                pieces = [value.piece(*match.span()) for match in re.finditer(pattern, value.text)]
-                if all(piece.text in known or _counted(piece)[0].text in known for piece in pieces):
-                    value = pieces
-                    break
-        return [_reference(item, known) for item in _items(value)]
+        known, whole = self.known[kind], list[Cell]()
+        if isinstance(value, Cell) and value.text in known:
+            value = [value]
+        for item in _items(value):
+            # `Doe, J` is one name, if that is known and `Doe` is not.
+            if whole and whole[-1].text not in known and f"{whole[-1].text}, {_counted(item)[0].text}" in known:
+                first = whole.pop()
+                item = Cell(f"{first.text}, {item.text}", first.span.to(item.span))
+            whole.append(item)
+        return [_reference(item, known) for item in whole]
 
 
 def _joined(blocks: Sequence[s.Block]) -> s.Block:

@@ -44,6 +44,7 @@ _SPELLINGS = {
     "classes": ("class",),
 }
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+_MOST_IGNORED = 50
 Value: TypeAlias = Cell | Sequence[Cell]
 """A cell, which may hold a list; or the items of a YAML list."""
 
@@ -103,7 +104,7 @@ def _recognise(sheet: Sheet) -> tuple[str | None, Table] | None:
 
 def _rows(kind: str | None, table: Table) -> Iterator[Record | Diagnostic]:
     absent = [field for field in (field_headings(kind) if kind else ()) if field not in table.header]
-    for heading in table.others:
+    for heading in table.others[:_MOST_IGNORED]:
         if get_close_matches(heading.text.lower(), absent, cutoff=0.8):
             yield unknown(f'a {kind} has no field "{heading.text}"', heading.text, absent, heading.span)
         elif not heading.text.startswith("#") and fold(heading.text) not in REMARKS:

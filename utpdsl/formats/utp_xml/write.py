@@ -17,7 +17,6 @@ from utpdsl.formats.utp_xml.page import Page, add, dashed, numbers
 from utpdsl.formats.utp_xml.write_rules import write_rules
 from utpdsl.formats.xml import Element
 
-
 _T = TypeVar("_T")
 
 
@@ -38,6 +37,11 @@ def write_utp_xml(model: Model, losses: Losses, values: str = "") -> bytes:
         raise error("XML cannot hold a name with a control character") from None
     root[:0] = [etree.Comment(f" {one.message.replace('--', '- -')} ") for one in losses.warnings()]
     etree.indent(root)
+    for element in root.iter("room", "teacher", "class", "selector"):
+        # These may hold notes, but the schema allows no white space in them.
+        element.text = None
+        for note in element:
+            note.tail = None
     return b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, encoding="utf-8") + b"\n"
 
 

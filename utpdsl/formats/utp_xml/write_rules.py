@@ -14,6 +14,7 @@ from flattener.horizon import Horizon
 from flattener.model import Bounds, Rule, Selector, Within
 from flattener.sectioning import sectioned
 from flattener.selectors import Selection
+from utpdsl.formats.utp_xml.notes import note_attribute
 from utpdsl.formats.utp_xml.page import Page, add, dashed, numbers
 from utpdsl.formats.utp_xml.rules import natural_cycle
 from utpdsl.formats.xml import Element
@@ -100,12 +101,12 @@ class _Writer:
             )
             filters, ranks = " | ".join(listed), ""
         element = add(rule_element, "selector", generator=f"({generator}, {ranks or '*'})", filters=filters)
-        courses = {self.model.part_of(name).course for name in self.selection.picked(selector)}
-        if selector.kind is not None or len(courses) == 1:
+        if selector.kind is not None:
             return True
-        alike = rule.predicate.one_by_one and rule.weight is None
-        self.page.note(element, "generator", f"(all, {ranks or '*'})", "`all sessions`" * alike)
-        return alike
+        # Other tools see one list for each course in place of a single one.
+        note_attribute(element, "generator", f"(all, {ranks or '*'})")
+        courses = {self.model.part_of(name).course for name in self.selection.picked(selector)}
+        return len(courses) == 1 or (rule.predicate.one_by_one and rule.weight is None)
 
     def within(self, within: Within) -> str:
         return " | ".join(map(self.alternative, within.alternatives))

@@ -1,0 +1,192 @@
+import json
+from dataclasses import replace
+
+import pytest
+from lxml import etree
+
+import utpdsl
+from flattener.catalog import CATALOG
+from flattener.model import Bounds
+from flattener.sectioning import sectioned
+from flattener.selectors import Selection
+from tests.random_models import timetable
+from utpdsl.formats import read_model
+
+AWKWARD = r"""
+    timetable "A & B" { weeks: 3; days: Tue..Thu, Sat; starts: 2027-12-22; breaks: 2027-12-27; closed: 2028-01-04
+      timezone: "Europe/Paris" }
+    room "<b>A</b>", "=1+1", "'=x", "@home", "Lab (2)", "007" @"Bât. A" @each { capacity: 30 }
+    room max { capacity: unlimited }; room Open { shared: true }
+    teacher "Doe, J", "O'Roe; K", "say \"hi\"", yes
+    teacher in_ @Busy { shared: true }
+    course Empty
+    part P @L { course: "C 1"; sessions: 3; length: 1h20; times: 08:00, 23:00..23:10; days: Tue, Sat; weeks: 1, 3
+      rooms: "<b>A</b>", "=1+1", "'=x", "@home", "Lab (2)", "007"; mandatory_rooms: "=1+1"; rooms_per_session: 1..2
+      teachers: "Doe, J" (2..4), "O'Roe; K", "say \"hi\"" (0), yes }
+    part Q { course: D; sessions: 2; length: 50min; times: 10:00, 12:00, 14:00 }
+    class P1 { part: P; max: 3; rooms: "<b>A</b>"; teachers: "Doe, J"; session 2 { at: week 3 Tue 08:00 } }
+    class Q1 { part: Q; size: 7 }
+    class P2 { part: P; max: 4 }
+    student S, T @Y1 { courses: "C 1" }; student Idle; student U { courses: D }
+    group G @Old { students: S; classes: P1 }
+    rule a: sequenced(all sessions [1])
+    rule "b c": same_rooms(each class not in part Q [2..last])
+    rule d: forbidden_period(teacher "Doe, J", from: Sat 23:30, to: Tue 01:00)
+    rule e: no_overlap(each course in (class P1 [1] or part @L in class P2 [2, 3]))
+    prefer f weight 3: at_most_daily(each student, count: 1)
+    prefer g: allowed_teachers(part P | Q, teachers: "Doe, J", yes)
+    rule h: gap(class P1 [1], class P1 [last], value: 1..unlimited, unit: weeks)
+    rule i: allowed_period(all sessions, from: week 1, to: week 3)
+    rule j: forbidden_period(class Q1, from: 22:00, to: 24:00)
+"""
+
+
+def meaning(path):
+    """The entities, with open ranges closed at what can occur, and each constraint with its parameters."""
+    model = read_model(path)
+
+    def closed(bounds, most):
+        return Bounds(bounds.low, min(bounds.high, max(most, bounds.low)))
+
+    parts = {
+        name: replace(
+            part,
+            rooms_per_session=closed(part.rooms_per_session, len(part.rooms)),
+            teachers=tuple((t, closed(n, part.sessions * len(model.classes_of[name]))) for t, n in part.teachers),
+        )
+        for name, part in model.parts.items()
+    }
+    selection = Selection(sectioned(model))
+    constraints = [
+        (rule.name, rule.predicate, rule.weight, [(p.conditional and p.entity, p.sessions) for p in one.pairs])
+        for rule in model.rules
+        for one in selection.instances(rule)
+    ]
+    students = {member: (one.courses, one.labels) for member, one in model.members.items()}
+    entities = [model.rooms, model.teachers, model.courses, parts, list(model.classes.items()), students, model.groups]
+    return [model.horizon, *entities, model.pins, constraints]
+
+
+def through(source, *paths):
+    for path in paths:
+        utpdsl.convert(source, path)
+        source = path
+    return source
+
+
+@pytest.fixture(scope="module")
+def schema(data):
+    """The published schema without its keys, which no file with a student or a solution can satisfy."""
+    tree = etree.parse(data / "utp" / "usp_timetabling_v0_3.xsd")
+    etree.strip_elements(tree, "{*}key", "{*}keyref")
+    return etree.XMLSchema(tree)
+
+
+@pytest.mark.parametrize("name", ["l3", "l1", "l1_l2", "m1", "faculty"])
+def test_real_files_go_to_text_and_back(name, data, schema, tmp_path):
+    source = data / "utp" / f"{name}.xml"
+    result = through(source, tmp_path / "a.utp", tmp_path / "b.xml")
+    schema.assertValid(etree.parse(result))
+    assert meaning(result) == meaning(source)
+
+
+@pytest.mark.parametrize("predicate", CATALOG)
+def test_each_predicate_goes_to_xml_and_back(predicate, write, tmp_path):
+    for seed in range(2):
+        source = write(timetable(seed, predicate, prefer=seed == 1))
+        assert meaning(through(source, tmp_path / "a.xml", tmp_path / "b.utp")) == meaning(source), source.read_text()
+
+
+def test_what_the_schema_lacks_is_kept_and_reported(write, tmp_path):
+    source = write(AWKWARD)
+    (loss,) = utpdsl.convert(source, tmp_path / "a.xml")
+    assert "the time zone" in loss.message and "other tools skip" in loss.message
+    assert meaning(through(tmp_path / "a.xml", tmp_path / "b.utp")) == meaning(source)
+
+
+def test_awkward_and_solved_files_are_valid(write, examples, schema, tmp_path):
+    utpdsl.convert(write(AWKWARD), tmp_path / "a.xml")
+    utpdsl.solve(examples / "toy.utp", "cpsat", output=tmp_path / "b.xml")
+    for name in ("a.xml", "b.xml"):
+        schema.assertValid(etree.parse(tmp_path / name))
+
+
+@pytest.mark.parametrize("table", ["data.xlsx", "data.csv", "data.yaml"])
+@pytest.mark.parametrize("pin", ["; session 2 { at: week 3 Tue 08:00 }", ""])
+def test_text_with_its_tables_loses_nothing(table, pin, write, tmp_path):
+    source = write(AWKWARD.replace("; session 2 { at: week 3 Tue 08:00 }", pin))
+    assert utpdsl.convert(source, [tmp_path / "rules.utp", tmp_path / table]) == []
+    assert "room " not in (tmp_path / "rules.utp").read_text()
+    assert meaning(tmp_path / "rules.utp") == meaning(source)
+
+
+def test_a_folder_gets_csv_files_and_their_rules(utp, examples, tmp_path):
+    assert utp("convert", examples / "toy.utp", "-o", "term").returncode == 0
+    assert (tmp_path / "term" / "rooms.csv").read_text("utf-8-sig").startswith("room,capacity,labels\nAmphi,90,North")
+    assert meaning(tmp_path / "term" / "timetable.utp") == meaning(examples / "toy.utp")
+
+
+@pytest.mark.parametrize("table", ["data.xlsx", "data.csv", "data.yaml"])
+def test_tables_alone_report_the_rules_and_read_back(table, examples, tmp_path):
+    (loss,) = utpdsl.convert(examples / "toy.utp", tmp_path / table)
+    assert "rule away" in loss.message
+    assert meaning(through(tmp_path / table, tmp_path / "b.utp"))[:-1] == meaning(examples / "toy.utp")[:-1]
+
+
+def test_the_text_is_formatted(examples, utp, tmp_path):
+    text = through(examples / "toy.utp", tmp_path / "a.xml", tmp_path / "b.utp").read_text()
+    assert "room H001, H002 @Lab @South { capacity: 20 }" in text
+    assert 'forbidden_period(teacher "Lecturer 2", from: week 2 Tue 08:00, to: week 2 Tue 10:00)' in text
+    assert utp("fmt", "--check", "b.utp").returncode == 0
+
+
+def test_expressions_are_reported_in_xml_and_kept_in_text(examples, tmp_path):
+    source = examples / "custom_rule.utp"
+    assert any("left out" in loss.message for loss in utpdsl.convert(source, tmp_path / "a.xml"))
+    utpdsl.convert(source, tmp_path / "b.utp")
+    assert utpdsl.flatten(tmp_path / "b.utp", "json") == utpdsl.flatten(source, "json")
+
+
+def test_a_soft_rule_of_xml_still_counts_alike_students_once(examples, tmp_path):
+    text = through(examples / "toy.utp", tmp_path / "a.xml").read_text()
+    (tmp_path / "a.xml").write_text(
+        text.replace('"(class, *)" filters="part[label=\'Pr', '"(student, *)" filters="part[label=\'Pr')
+    )
+    assert meaning(through(tmp_path / "a.xml", tmp_path / "b.utp")) == meaning(tmp_path / "a.xml")
+
+
+def test_xml_carries_a_solution(examples, utp, tmp_path):
+    toy = examples / "toy.utp"
+    solved = utpdsl.solve(toy, "cpsat", output=tmp_path / "s.xml")
+    assert len(etree.parse(tmp_path / "s.xml").findall("solution/sessions/session")) == 8
+    assert utpdsl.verify(tmp_path / "s.xml", tmp_path / "s.xml").objective == solved.objective
+    assert utp("export", toy, "s.xml", "-o", "s.json").returncode == 0
+    again = json.loads((tmp_path / "s.json").read_text())
+    assert (again["sessions"], again["groups"]) == (solved.sessions, solved.groups)
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "message"),
+    [
+        ("queens.utp", "a.xml", "not a timetable"),
+        ("toy.utp", "a.pdf", "cannot convert"),
+        ("toy.utp", None, "is an input"),
+    ],
+)
+def test_refusals(source, target, message, examples, write, tmp_path):
+    path = write((examples / source).read_text())
+    with pytest.raises(utpdsl.InputError, match=message):
+        utpdsl.convert(path, tmp_path / target if target else path)
+
+
+def test_init_writes_a_project_that_solves(utp, tmp_path):
+    assert utp("init", "term").returncode == 0
+    assert utpdsl.check(tmp_path / "term" / "timetable.utp") == []
+    assert utpdsl.solve(tmp_path / "term" / "timetable.utp", "cpsat").status == "optimal"
+
+
+def test_init_writes_over_nothing(write, tmp_path):
+    mine = write("mine", "rooms.csv")
+    with pytest.raises(utpdsl.InputError, match=r"rooms\.csv would be written over"):
+        utpdsl.init(tmp_path)
+    assert list(tmp_path.iterdir()) == [mine] and mine.read_text() == "mine"
