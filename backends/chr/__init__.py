@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import locale
+import os
 import signal
 import subprocess
 from collections.abc import Generator, Iterable
@@ -14,7 +16,7 @@ from backends.chr.model import Facts
 from backends.chr.syntax import comment
 from flattener.core import Core
 
-_OPTIONAL = ("sums", "graph", "distinct", "exclusive", "cumulative", "sets", "optimise")
+_OPTIONAL = ("sums", "functions", "graph", "distinct", "exclusive", "cumulative", "sets", "optimise")
 """CHR compiles its rules at each start, so a program holds only those of these files that it needs."""
 
 _HEADER = """\
@@ -56,10 +58,17 @@ def solve(core: Core, options: Options) -> Events:
 def _start(program: Path, errors: Path) -> subprocess.Popen[bytes]:
     # The user's own init file and packs stay out of it.
     command = ["swipl", "-f", "none", "--no-packs", "--quiet", program.name, "--raw"]
+    # In a plain locale swipl cannot start from, or with its home in, a folder whose name has accents.
+    environment = None if locale.getencoding().upper() == "UTF-8" else {**os.environ, "LC_ALL": "C.UTF-8"}
     try:
         with errors.open("wb") as log:
             return subprocess.Popen(
-                command, cwd=program.parent, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log
+                command,
+                cwd=program.parent,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=log,
             )
     except OSError as failure:
         raise SolverError(f"cannot run swipl: {failure.strerror}") from None

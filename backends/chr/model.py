@@ -7,15 +7,16 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from backends.base import Options
+from backends.chr.counting import is_overloaded
 from backends.chr.syntax import atom, comment, listed, ranges
 from flattener import core as c
 from flattener.affine import bounds, summed
 from flattener.builder import Builder
 from flattener.core import TRUE, Core, Lit, Origin, Ref, SetOf
 from flattener.decompose import SET_PRIMITIVES, decompose
-from flattener.domain import ZERO, Domain
+from flattener.domain import Domain
 
-NATIVE = SET_PRIMITIVES | {c.AllDifferent, c.NoOverlap, c.Cumulative}
+NATIVE = SET_PRIMITIVES | {c.AllDifferent, c.NoOverlap, c.Cumulative, c.Table, c.Element, c.Extreme, c.Product}
 _LONG = 8
 """Values in more ranges than this are written once, under a name."""
 
@@ -28,7 +29,7 @@ class Facts:
         self.core = core = decompose(core, NATIVE, takes_places=True)
         self.builder = Builder(core.variables)
         self.needs: set[str] = set()
-        self.uses: Counter[str] = Counter()
+        self.uses = Counter(["true", "false"])
         self.names = ["0", *(self.unique(one.name or f"{one.origin.rule or 'value'} #") for one in core.variables[1:])]
         self.sets: dict[tuple[tuple[int, Lit], ...], str] = {}
         self.lists: dict[Domain, str] = {}
@@ -67,6 +68,9 @@ class Facts:
         if not ref.var:
             return str(ref.offset)
         return self.names[ref.var] + (f" {'+' if ref.offset > 0 else '-'} {abs(ref.offset)}" if ref.offset else "")
+
+    def operands(self, refs: Iterable[Ref]) -> str:
+        return listed(map(self.operand, refs))
 
     def literal(self, lit: Lit) -> str:
         domain = self.core.variables[lit.var].domain
@@ -139,9 +143,18 @@ class Facts:
             case c.AllDifferent():
                 yield from self.all_different(k)
             case c.NoOverlap():
-                yield self.no_overlap(k)
+                yield "clause([])" if is_overloaded(self.core, k) else self.no_overlap(k)
             case c.Cumulative() if k.tasks:
                 yield self.cumulative(k)
+            case c.Table():
+                rows = (listed("any" if cell is None else cell for cell in row) for row in k.rows)
+                yield self.function("rows", k.operands, listed(rows))
+            case c.Element():
+                yield self.function("element", k.target, k.index, k.array)
+            case c.Extreme():
+                yield self.function("maximum" if k.largest else "minimum", k.target, k.operands)
+            case c.Product():
+                yield self.function("product", k.target, k.left, k.right)
             case c.Subset():
                 yield f"subset({self.set_name(k.part)}, {self.set_name(k.whole)})"
             case c.Shares():
@@ -152,6 +165,14 @@ class Facts:
                 yield f"partition({self.set_name(k.whole)}, {listed(map(self.set_name, k.parts))})"
             case c.Combine():
                 yield f"combine({self.set_name(k.result)}, {k.operator}, {listed(map(self.set_name, k.operands))})"
+
+    def function(self, name: str, *arguments: Ref | tuple[Ref, ...] | str) -> str:
+        self.needs.add("functions")
+        texts = (
+            one if isinstance(one, str) else self.operand(one) if isinstance(one, Ref) else self.operands(one)
+            for one in arguments
+        )
+        return f"{name}({', '.join(texts)})"
 
     def difference(self, x: int, y: int, allowed: Domain) -> Iterator[str]:
         """`y - x` is allowed: an arc for each bound, and an edge for the holes."""
@@ -179,7 +200,7 @@ class Facts:
 
     def all_different(self, k: c.AllDifferent) -> Iterator[str]:
         self.needs.add("distinct")
-        yield f"all_different({listed(map(self.operand, k.operands))})"
+        yield f"all_different({self.operands(k.operands)})"
         values = Domain.spanning(interval for one in k.operands for interval in self.core.domain(one).intervals)
         if values.size < len(k.operands):
             yield "clause([])"
@@ -204,7 +225,7 @@ class Facts:
         for (var, place, when), blocks in together.items():
             if when:
                 self.needs.add("sums")
-            more = f", {self.operand(place)}, {self.literals(when)}" if when or place.var or k.places != ZERO else ""
+            more = f", {self.operand(place)}, {self.literals(when)}" if when or place != Ref(0) else ""
             tasks += [f"task({self.names[var]}, {ranges(runs)}{more})" for runs in blocks]
         return f"no_overlap({listed(tasks)})"
 
@@ -213,7 +234,7 @@ class Facts:
         first = min(self.core.domain(task.start).min for task in k.tasks)
         last = max(self.core.domain(task.start).max + task.length - 1 for task in k.tasks)
         tasks = (f"task({self.operand(t.start)}, {t.length}, {t.load}, {self.literals([t.when])})" for t in k.tasks)
-        return f"cumulative({listed(tasks)}, {k.capacity}, {first}..{last})"
+        return f"cumulative({listed(tasks)}, {k.capacity}, {ranges(Domain.between(first, last))})"
 
 
 def _with_cost(core: Core) -> tuple[Core, Ref]:

@@ -17,6 +17,7 @@ TARGETS = [
     *(("cnf", {"encoding": encoding}, 6) for encoding in ("direct", "log", "order")),
     ("propagate", {}, 2),
     ("minizinc", {}, 8),
+    ("chr", {}, 8),
     *(("pb", {"encoding": encoding}, 4) for encoding in ("mixed", "direct", "log", "order")),
     *(("csp", {"encoding": name}, 12) for name in ("dual", "hidden", "literal", "extended-literal", "non-binary")),
     ("csp", {}, 8),

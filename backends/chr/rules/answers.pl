@@ -35,10 +35,13 @@ report(Event) :- ( asked(raw, true) -> print_raw(Event) ; print_named(Event) ), 
 
 % With --raw, each line is a word and numbers, for another program to read.
 print_raw(Event) :-
-    flag(choices, Choices, Choices), flag(failures, Failures, Failures), flag(restarts, Restarts, Restarts),
-    format("effort ~d ~d ~d~n", [Choices, Failures, Restarts]),
+    ( Event = found(_), asked(all, true) -> true ; print_effort ),
     Event =.. [Word|Arguments], flatten(Arguments, Numbers), atomic_list_concat([Word|Numbers], ' ', Line),
     writeln(Line).
+
+print_effort :-
+    flag(choices, Choices, Choices), flag(failures, Failures, Failures), flag(restarts, Restarts, Restarts),
+    format("effort ~d ~d ~d~n", [Choices, Failures, Restarts]).
 
 print_named(found(Values)) :-
     Solution =.. [solution|Values], flag(solutions, Count, Count + 1),

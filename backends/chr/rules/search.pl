@@ -65,6 +65,7 @@ most_urgent([X|Xs], Open, Best0, Score0, Best) :-
         ( Score < Score0 -> most_urgent(Xs, Rest, X, Score, Best) ; most_urgent(Xs, Rest, Best0, Score0, Best) )
     ).
 
+% Search tries a guess, then its opposite.
 % After a failure the same variable is tried again at once, which soon shows whether an earlier choice is at fault.
 branch(X) :-
     current(X, Min, Max, Set), guess(X, Min, Max, Set, Range), among(X, [Range], Guess),
@@ -77,6 +78,7 @@ count_failure :-
     flag(failures, Failures, Failures + 1), b_getval(limit, Limit),
     ( Failures < Limit -> true ; throw(stopped) ).
 
+% In order: the value in the best solution, mostly; half of a wide range; the cheap end; in the set; any value.
 guess(X, _, _, Set, Value-Value) :-
     entry(phases, X, Value), Value \== none, random(10) > 0,
     encoded(X, [Value-Value], Only), \+ disjoint(Set, Only), !.

@@ -13,7 +13,7 @@ post(linear(WrittenTerms, WrittenAllowed, if(WrittenWhen))) :-
     maplist(term, WrittenTerms, Terms), ranges(WrittenAllowed, Allowed), maplist(literal, WrittenWhen, When),
     linear(Terms, Allowed, When).
 
-term(Factor*Name, Factor*X) :- atom(Name), !, numbered(Name, X).
+term(Factor*Name, Factor*X) :- numbered(Name, X), !.
 term(Factor*Written, Factor*Literal) :- literal(Written, Literal).
 
 linear(Terms, Allowed, When) :-
