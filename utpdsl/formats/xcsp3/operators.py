@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 from flattener.check.values import apply, conditional, junction
 from flattener.domain import Domain
@@ -92,12 +91,14 @@ class Terms:
             case "imp":
                 return self.any([self.negation(operands[0]), self.truth(operands[1])])
             case "xor":
-                return reduce(lambda a, b: self.compare("ne", a, b), map(self.truth, operands))
+                truths = [self.truth(one) for one in operands]
+                if len(truths) == 2:
+                    return self.compare("ne", *truths)
+                return self.test("in", self.number("sum", *truths), Domain.of(range(1, len(truths) + 1, 2)))
             case "iff":
                 return self.all(self.test("iff", a, b) for a, b in pairwise(map(self.truth, operands)))
             case "if":
-                chosen: Any = conditional(self.truth(operands[0]), operands[1], operands[2], self.span)
-                return chosen  # type: ignore[no-any-return]
+                return cast(Term, conditional(self.truth(operands[0]), operands[1], operands[2], self.span))
             case "ne" if len(operands) > 2:
                 return self.test("all_different", *operands)
         return self.all(self.compare(name, a, b) for a, b in pairwise(operands))
