@@ -102,7 +102,7 @@ class Grounder:
             found: Collection[Value] = [
                 Maybe(Node("in", "bool", e, over), e) for e in self.possible(over, loop.over.span)
             ]
-        elif isinstance(over, Domain) and len(over.intervals) == 1:
+        elif isinstance(over, Domain) and over and over.size == over.max - over.min + 1:
             # Not as a list: a predicate that calls itself in a loop would hold one for each call.
             found = range(v.listed(over, loop.over.span).min, over.max + 1)
         else:
