@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -70,16 +69,7 @@ def parse_expression(text: str, span: Span) -> syntax.Expression:
         raise error(
             f'cannot read the value "{text[:60]}"', span, "write a whole number, true, false, [1, 2], {1, 2} or 1..5"
         )
-    moved: syntax.Expression = _moved(statements[0].value, span)
-    return moved
-
-
-def _moved(value: Any, span: Span) -> Any:
-    if isinstance(value, syntax.Node):
-        return replace(value, **{name: _moved(getattr(value, name), span) for name in value.__dataclass_fields__})
-    if isinstance(value, Span):
-        return span
-    return tuple(_moved(item, span) for item in value) if isinstance(value, tuple) else value
+    return syntax.respanned(statements[0].value, lambda _: span)
 
 
 class _FedByHand(Lexer):
@@ -221,9 +211,12 @@ class Reader:
     def recover(self, diagnostic: Diagnostic) -> None:
         """Replaces the current statement by a BROKEN token, and moves to its end."""
         self.diagnostics.append(diagnostic)
+        if self.last == "BLOCK_END":
+            # The block is whole, and must not be opened again: only what follows it is broken.
+            self.feed("_END", self.lexemes[self.at])
         start = min(self.statement_start, self.at)
         self.skip_statement(start)
-        while "statement" not in self.acceptable and "statements" not in self.acceptable:
+        while "BROKEN" not in self.acceptable:
             self.state.state_stack.pop()
             self.state.value_stack.pop()
         names = frozenset(unquote(lexeme.text.lstrip("@")) for lexeme in self.lexemes[start : self.at])

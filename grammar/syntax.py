@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from grammar.diagnostic import Span
 
@@ -206,6 +207,21 @@ class Broken(Node):
 Statement: TypeAlias = (
     Include | Block | Field | Rule | Param | Let | Var | Constraint | For | Objective | Definition | Broken
 )
+
+
+_Tree = TypeVar("_Tree")
+
+
+def respanned(tree: _Tree, move: Callable[[Span], Span]) -> _Tree:
+    """A copy of a node, or of a tuple of them, with other spans."""
+
+    def copy(value: Any) -> Any:
+        if isinstance(value, Node):
+            return type(value)(move(value.span), *[copy(getattr(value, name)) for name in value.__match_args__[1:]])
+        return tuple(map(copy, value)) if type(value) is tuple else value
+
+    copied: _Tree = copy(tree)
+    return copied
 
 
 def children(node: Node) -> list[Node]:

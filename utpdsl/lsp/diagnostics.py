@@ -55,6 +55,6 @@ def _at_include(analysis: Analysis, one: Diagnostic) -> Diagnostic:
     path = os.path.realpath(one.span.file)
     includes = (include for include in analysis.statements if isinstance(include, s.Include))
     spans = (include.path.span for include in includes if os.path.realpath(included_path(include)) == path)
-    place, _, _ = str(one).partition(f"{one.severity}: ")
-    message = place.replace(one.span.file, os.path.basename(one.span.file), 1) + one.message
+    place = one.span.source.cell_at(one.span.start) or f"line {one.span.line}"
+    message = f"{os.path.basename(path)}, {place}: {one.message}"
     return replace(one, message=message, span=next(spans, analysis.model.span), fix=None)

@@ -12,6 +12,7 @@ from pygls.workspace import PositionCodec
 
 from grammar.diagnostic import Source, Span
 from grammar.parser import Parsed, parse
+from grammar.reparse import reparse
 from grammar.text import normalised
 
 
@@ -24,6 +25,8 @@ class Document:
     text: str
     codec: PositionCodec
     version: int | None = None
+    earlier: tuple[Source, Parsed] | None = None
+    """The last text of this file that was parsed."""
 
     @cached_property
     def lines(self) -> list[str]:
@@ -36,7 +39,7 @@ class Document:
 
     @cached_property
     def parsed(self) -> Parsed:
-        return parse(self.source)
+        return reparse(self.source, *self.earlier) if self.earlier else parse(self.source)
 
     def offset(self, position: lsp.Position) -> int:
         if position.line >= len(self.lines):
@@ -65,7 +68,8 @@ class Document:
                 for one in (change.range.start, change.range.end)
             )
             text = self.text[:start] + text + self.text[end:]
-        return replace(self, text=text, version=version)
+        earlier = (self.source, self.parsed) if "parsed" in vars(self) else self.earlier
+        return replace(self, text=text, version=version, earlier=earlier)
 
     def _units(self, text: str) -> int:
         return len(text) if text.isascii() else self.codec.client_num_units(text)

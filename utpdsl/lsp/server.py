@@ -2,14 +2,15 @@
 
 import asyncio
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 from lsprotocol import types as lsp
-from pygls.exceptions import JsonRpcContentModified, JsonRpcException
+from pygls.exceptions import FeatureNotificationError, JsonRpcContentModified, JsonRpcException
 from pygls.lsp.server import LanguageServer
+from pygls.protocol import LanguageServerProtocol, lsp_method
 from pygls.uris import to_fs_path
 
 import utpdsl
@@ -29,9 +30,16 @@ _PATIENCE = 0.25
 """The seconds that a completion waits for the names in the very latest text."""
 
 
+class _Protocol(LanguageServerProtocol):
+    @lsp_method(lsp.TEXT_DOCUMENT_DID_CHANGE)
+    def lsp_text_document__did_change(self, params: lsp.DidChangeTextDocumentParams) -> Iterator[object]:
+        """Keeps pygls from applying the change to a copy of its own, which would clip the range to its own lines."""
+        yield edited, (params,), None
+
+
 class _Server(LanguageServer):
     def __init__(self) -> None:
-        super().__init__("utp", utpdsl.__version__)
+        super().__init__("utp", utpdsl.__version__, protocol_cls=_Protocol)
         self.session = Session()
         self.published: dict[str, list[lsp.Diagnostic]] = {}
 
@@ -56,6 +64,11 @@ class _Server(LanguageServer):
     def changed(self) -> None:
         self.session.advance()
         self.publishing = asyncio.create_task(self.publish())
+        self.publishing.add_done_callback(self.report_failure)
+
+    def report_failure(self, task: asyncio.Task[None]) -> None:
+        if not task.cancelled() and isinstance(failure := task.exception(), Exception):
+            self.report_server_error(failure, FeatureNotificationError)
 
     async def publish(self) -> None:
         session, snapshot = self.session, self.session.snapshot
@@ -127,7 +140,6 @@ def opened(params: lsp.DidOpenTextDocumentParams) -> None:
     server.changed()
 
 
-@server.feature(lsp.TEXT_DOCUMENT_DID_CHANGE)
 def edited(params: lsp.DidChangeTextDocumentParams) -> None:
     documents, item = server.session.opened, params.text_document
     for change in params.content_changes:

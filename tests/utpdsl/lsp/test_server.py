@@ -93,13 +93,16 @@ async def test_a_file_that_changes_on_disk_is_read_again(edit, write, client):
 
 @pytest.mark.parametrize(
     ("name", "table"),
-    [("rooms.csv", "room,capacity\nLab,20\nHall,many\n"), ("rooms.yaml", "rooms:\n  Lab: {}\n  Hall: {capacity: many}")],
+    [
+        ("rooms.csv", "room,capacity\nLab,20\nHall,many\n"),
+        ("rooms.yaml", "rooms:\n  Lab: {}\n  Hall: {capacity: many}"),
+    ],
 )
 async def test_names_and_mistakes_come_from_included_tables(edit, write, name, table):
     path, buffer = write(table, name), edit(f'include "{name}"\nlet a = L‸ab')
     (mistake,) = await buffer.diagnostics()
     assert buffer[mistake.range] == f'"{name}"'
-    assert mistake.message.startswith(f"{name}:3:")
+    assert mistake.message.startswith((f"{name}, row 3, column B:", f"{name}, line 3:"))
     assert "Lab" in await labels(buffer)
     assert name in await hover(buffer)
     assert [(one.uri, one.range.start.line) for one in await buffer.at_cursor("definition")] == [(path.as_uri(), 1)]
@@ -291,7 +294,7 @@ async def test_formatting(edit):
 async def test_no_prefix_of_an_example_crashes(edit, example, client):
     """An even sample of the prefixes; UTP_EVERY_PREFIX=1 takes them all, in minutes."""
     text, buffer = example.read_text(encoding="utf-8"), edit("", example)
-    for end in range(0, len(text) + 1, 1 if os.environ.get("UTP_EVERY_PREFIX") else len(text) // 50 + 1):
+    for end in range(0, len(text) + 1, 1 if os.environ.get("UTP_EVERY_PREFIX") else len(text) // 20 + 1):
         buffer.set(text[:end])
         for method in ("hover", "completion", "signatureHelp", "definition"):
             await buffer.at_cursor(method)

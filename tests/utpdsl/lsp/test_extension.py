@@ -1,0 +1,35 @@
+"""What the VS Code extension knows of the language must be what the grammar says."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from flattener.catalog import CATALOG
+from flattener.check.entities import FIELDS
+from grammar.diagnostic import Source
+from grammar.parser import KEYWORDS, UNITS, parse
+from utpdsl.lsp.describe import VALUES
+
+EXTENSION = Path(__file__).parents[3] / "vscode-extension"
+SNIPPETS = json.loads((EXTENSION / "snippets.json").read_text(encoding="utf-8"))
+
+
+def test_highlighting_has_just_the_keywords_of_the_grammar():
+    rules = json.loads((EXTENSION / "syntaxes" / "utp.tmLanguage.json").read_text(encoding="utf-8"))["repository"]
+    patterns = [one["match"] for name in ("statement", "keyword", "constant") for one in rules[name]["patterns"]]
+    groups = (group for pattern in patterns for group in re.findall(r"\(([a-z|]+)\)", pattern))
+    assert {word for group in groups for word in group.split("|")} == {*KEYWORDS, *UNITS}
+
+
+@pytest.mark.parametrize("name", SNIPPETS)
+def test_snippets_parse(name):
+    text = re.sub(r"\$\{\d+:([^}]*)\}", r"\1", "\n".join(SNIPPETS[name]["body"]))
+    assert parse(Source(name, text)).diagnostics == []
+
+
+def test_each_kind_of_value_has_its_words():
+    parameters = (one for entry in CATALOG.values() for one in entry.parameters() if not one.choices)
+    kinds = {*(one.kind for one in parameters), *(kind for fields in FIELDS.values() for kind in fields.values())}
+    assert kinds <= VALUES.keys()
