@@ -19,15 +19,23 @@ _LARGE = 60
 """From this many decisions, a timetable solves sooner without CP-SAT's presolve, probing and linear relaxation."""
 
 
-def solve(core: Core, options: Options, effort: float | None = None, stop: Callable[[], bool] = bool) -> Events:
-    """`effort` limits the work in deterministic seconds. The search also ends once `stop` says so."""
+def solve(
+    core: Core, options: Options, effort: float | None = None, stop: Callable[[], bool] = bool, **tuning: object
+) -> Events:
+    """`effort` limits the work in deterministic seconds. The search also ends once `stop` says so.
+
+    `tuning` sets parameters of CP-SAT by name.
+    """
     translation = Translation(core)
     proto = translation.proto
     yield Stats({"variables": len(translation.domains), "constraints": translation.size})
     proto.solution_hint.vars.extend(list(options.hint))
     proto.solution_hint.values.extend(list(options.hint.values()))
     solver: Any = cp_model_helper.SolveWrapper()
-    solver.set_parameters(_parameters(core, options, effort))
+    parameters = _parameters(core, options, effort)
+    for name, value in tuning.items():
+        setattr(parameters, name, value)
+    solver.set_parameters(parameters)
     events: SimpleQueue[Any] = SimpleQueue()
     listener = _Listener(events.put, len(core.variables))
     solver.add_solution_callback(listener)
