@@ -78,7 +78,7 @@ BACKENDS = {
             "pseudo-Boolean constraints in OPB; Exact by default",
             ".opb",
             module="exact",
-            install="run `pip install exact`",
+            install="run `pip install exact`, or use --solver sat4j",
             encodings=("mixed", "direct", "log", "order"),
             has_solvers=True,
         ),
