@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from flattener.check.tidy import inspect
 from flattener.domain import Domain
 from flattener.horizon import Horizon
 from flattener.model import UNBOUNDED, Bounds, Model
-from grammar.diagnostic import Source, error
+from grammar.diagnostic import Source, counted, error, warning
 from utpdsl.formats.cells import Cell
 from utpdsl.formats.utp_xml.document import NO_LIMIT, Document, commas
 from utpdsl.formats.utp_xml.notes import read_with_notes
@@ -30,7 +31,7 @@ def read_utp_xml(source: Source, root: Element) -> Checked:
     model = reader.entities(root)
     if not reader.report.failures and not reader.report.diagnostics:
         check_counts(model)
-        model = reader.with_solution(model, root)
+        model = reader.with_room_for_all(reader.with_solution(model, root))
         model = replace(model, rules=tuple(read_rules(reader, model, root)))
         reader.report.add(*inspect(model))
     return Checked(model, reader.diagnostics(), [])
@@ -192,6 +193,19 @@ class _Reader(Document):
             groups=groups,
             pins=tuple(self.pins(model, root.findall("solution/sessions/session"))),
         )
+
+    def with_room_for_all(self, model: Model) -> Model:
+        """Real files enrol more students than a part's maxima allow, and their own groups then exceed them."""
+        waiting = Counter(course for member in model.ungrouped for course in model.members[member].courses)
+        enrolled = Counter(course for student in model.students.values() for course in student.courses)
+        classes = dict(model.classes)
+        for part in (part for part in model.parts.values() if waiting[part.course]):
+            own, students = model.classes_of[part.name], enrolled[part.course]
+            if own and (places := sum(UNBOUNDED if one.max is None else one.max for one in own)) < students:
+                message = f"part {part.name} has {counted(students, 'student')} for {counted(places, 'place')}"
+                self.untidy["such parts"].append(warning(f"{message}; its maxHeadCount is ignored", own[0].span))
+                classes |= {one.name: replace(one, max=None) for one in own}
+        return replace(model, classes=classes)
 
     def group(self, model: Model, element: Element) -> m.Group:
         students = self.references(element.iterfind("students/student"), "student", model.students)
