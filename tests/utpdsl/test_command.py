@@ -1,0 +1,118 @@
+"""The command's contract: exit codes, JSON, and runs that can be stopped."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+
+import utpdsl
+
+# Easy to satisfy, and far too hard to prove best: the pigeon-hole principle, said pair by pair.
+ENDLESS = """
+var x[1..30]: 1..29
+minimize count(x[i] == x[j] for i in 1..30, j in 1..30 if i < j)
+"""
+
+
+def test_solve_then_verify(utp, examples, tmp_path):
+    solved = utp("solve", examples / "toy.utp", "--json", "-o", "toy.json")
+    answer = json.loads(solved.stdout)
+    assert (solved.returncode, answer["format"], answer["status"], answer["objective"]) == (0, 1, "optimal", 0)
+    assert set(answer["sessions"][0]) == {"class", "rank", "week", "day", "slot", "rooms", "teachers"}
+    assert utpdsl.verify(examples / "toy.utp", tmp_path / "toy.json").valid
+
+    answer["sessions"][1]["week"] = 1
+    (tmp_path / "toy.json").write_text(json.dumps({"sessions": answer["sessions"]}))
+    verified = utp("verify", examples / "toy.utp", "toy.json", "--json")
+    broken = {one["rule"]: one["line"] for one in json.loads(verified.stdout)["broken"]}
+    assert (verified.returncode, broken["lectures_weekly"], "order" in broken) == (1, 37, True)
+
+
+def test_the_rules_of_the_papers_figure_4_yield_its_three_constraints(examples):
+    constraints = json.loads(utpdsl.flatten(examples / "toy.utp", "json").text)["constraints"]
+    assert [
+        (one["predicate"], one["sessions"])
+        for one in constraints
+        if one["rule"] in ("labs_after_third_lecture", "away")
+    ] == [
+        ("sequenced", [["AlgoLec1:3"], ["AlgoLab1:1"]]),
+        ("sequenced", [["AlgoLec1:3"], ["AlgoLab2:1"]]),
+        ("forbidden_period", [["AlgoLab1:1", "AlgoLab1:2", "AlgoLab2:1", "AlgoLab2:2"]]),
+    ]
+
+
+def test_no_solution_exits_1(utp, examples):
+    done = utp("solve", examples / "queens.utp", "-p", "n=3", "--json")
+    assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "infeasible")
+
+
+def test_bad_input_exits_2_with_the_place_and_the_cause(utp, write):
+    write("var x: 1..3\nconstraint y > 1\n")
+    done = utp("solve", "model.utp")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith('model.utp:2:12: error: nothing is called "y"\n2 | constraint y > 1\n')
+    assert utp("check", "gone.utp").returncode == 2
+
+
+def test_parameters_come_from_a_file_and_then_the_command(examples, write):
+    data = write("n: 4\n", "data.yaml")
+    for parameters, n in (({}, 4), ({"n": "5"}, 5)):
+        assert len(utpdsl.solve(utpdsl.Problem(examples / "queens.utp", parameters, data)).values["q"]) == n
+
+
+def test_an_input_is_never_overwritten(write):
+    model = write("var x: 1..3\n")
+    with pytest.raises(utpdsl.InputError):
+        utpdsl.flatten(model, output=model)
+    assert model.read_text() == "var x: 1..3\n"
+
+
+def test_the_time_limit_covers_reading(utp, write):
+    write("var x: 1..3\nconstraint all(i + j > 0 for i in 1..2000, j in 1..2000)\n")
+    done = utp("solve", "model.utp", "--time-limit", "0.2", "--json")
+    assert (done.returncode, json.loads(done.stdout)["status"]) == (3, "unknown")
+
+
+def left_behind(mark):
+    """The living processes that were started with this mark in their environment."""
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.environ().get("UTP_TEST_RUN") == mark and process.status() != psutil.STATUS_ZOMBIE:
+                found.append(process)
+    return psutil.wait_procs(found, timeout=2)[1]
+
+
+def test_the_time_limit_leaves_no_process_and_proves_nothing(utp, write, need, tmp_path):
+    need("minizinc")
+    environment = {**os.environ, "UTP_TEST_RUN": str(tmp_path)}
+    done = utp("solve", write(ENDLESS), "-b", "minizinc", "--time-limit", "2", "--json", env=environment)
+    assert (done.returncode, json.loads(done.stdout)["status"]) in [(0, "solved"), (3, "unknown")]
+    assert left_behind(str(tmp_path)) == []
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+@pytest.mark.parametrize("backend", ["cpsat", "minizinc"])
+def test_ctrl_c_keeps_the_best_answer_and_leaves_no_process(write, need, tmp_path, backend):
+    need(backend)
+    saved = tmp_path / "best.json"
+    command = ["solve", write(ENDLESS), "-b", backend, "--workers", "1", "--time-limit", "120", "--json", "-o", saved]
+    with subprocess.Popen(
+        [sys.executable, "-m", "utpdsl", *command],
+        stdout=subprocess.PIPE,
+        env={**os.environ, "UTP_TEST_RUN": str(tmp_path)},
+        # A run in the background inherits an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while not saved.exists() and process.poll() is None:
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        answer = json.loads(process.communicate(timeout=60)[0])
+    assert (process.returncode, answer["status"]) == (0, "solved")
+    assert left_behind(str(tmp_path)) == []

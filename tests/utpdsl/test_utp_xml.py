@@ -1,0 +1,201 @@
+import json
+import re
+from collections import Counter
+
+import pytest
+
+import backends.cpsat  # noqa: F401  (once here, rather than in each run's process)
+import utpdsl
+
+PART = """
+<part id="{0}" nrSessions="{1}" label="{2}">
+  <classes>{3}</classes>
+  <allowedSlots sessionLength="60"><dailySlots>480,540</dailySlots><days>1-2</days><weeks>1-3</weeks></allowedSlots>
+  <allowedRooms sessionRooms="single"><room refId="R1"/><room refId="R2"/></allowedRooms>
+  <allowedTeachers sessionTeachers="1">{4}</allowedTeachers>
+</part>"""
+LECTURES = PART.format("Lec", 3, "CM", '<class id="L" maxHeadCount="9"/>', '<teacher refId="T 1" nrSessions="3"/>')
+LABS = PART.format(
+    "Lab",
+    2,
+    "TP,Computer",
+    '<class id="A" parent="L" maxHeadCount="1"/><class id="B" parent="L" maxHeadCount="1"/>',
+    '<teacher refId="T 1" nrSessions="1-3"/><teacher refId="T 2" nrSessions="1-"/>',
+)
+DOCUMENT = f"""<?xml version="1.0"?>
+<!DOCTYPE timetabling SYSTEM "missing.dtd">
+<timetabling name="tiny" nrWeeks="3" nrDaysPerWeek="5" nrSlotsPerDay="1440">
+<rooms><room id="R1" capacity="9"/><room id="R2" capacity="-1"/></rooms>
+<teachers><teacher id="T 1"/><teacher id="T 2"/></teachers>
+<courses><course id="K">{LECTURES}{LABS}</course></courses>
+<students>
+  <student id="S1"><courses><course refId="K"/></courses></student>
+  <student id="S2"><courses><course refId="K"/></courses></student>
+</students>
+<rules></rules>
+<solution></solution>
+</timetabling>
+"""
+CLASSES = '<selector generator="(class,*)" filters=""/>'
+
+
+def rule(selectors, name="sameWeek", kind="hard", **parameters):
+    given = "".join(f'<parameter name="{key}">{value}</parameter>' for key, value in parameters.items())
+    return (
+        f'<rule>{selectors}<constraint name="{name}" type="{kind}"><parameters>{given}</parameters></constraint></rule>'
+    )
+
+
+@pytest.fixture
+def xml(write):
+    def xml(rules="", solution="", change=("", "")):
+        text = DOCUMENT.replace("</rules>", f"{rules}</rules>").replace("</solution>", f"{solution}</solution>")
+        return write(text.replace(*change, 1), "model.xml")
+
+    return xml
+
+
+def constraints(path):
+    return json.loads(utpdsl.flatten(path, "json").text)["constraints"]
+
+
+def solve(path):
+    return utpdsl.solve(path, "cpsat", workers=1, time_limit=120)
+
+
+def strings(generator, filters=""):
+    return f'<selector generator="{generator}" filters="{filters}"/>'
+
+
+@pytest.mark.parametrize(
+    ("selector", "expected"),
+    [
+        (strings("(class,{1,3})"), "L1 L3 | A1 | B1"),
+        (strings("(class[parent='L'],{2})"), "A2 | B2"),
+        (strings("(courses,*)", "part[id='Lec']{1} | class[id='B']"), "L1 B1 B2"),
+        (strings("(class,*)", "part[label='TP'], class[id='L'] | class[id='A']"), "A1 A2"),
+        (strings("(part,*)", "(part[label='TP'], class[id='B']) | part[id='Lec']{3}"), "L3 | B1 B2"),
+        (strings("(lecturer,*)", "class[id='A']"), "A1 A2 | A1 A2"),
+        (strings("(room[id='R1'],{3})"), "L3"),
+        (strings("(student,*)", "part[id='Lec']"), "L1 L2 L3"),
+        ('<sessions groupBy="session"><filter type="class" attributeName="id" in="A"/></sessions>', "A1 | A2"),
+        (
+            '<sessions groupBy="class" sessionsMask="2-3"><filter type="part" attributeName="label" notIn="TP"/>'
+            "</sessions>",
+            "L2 L3",
+        ),
+    ],
+)
+def test_selectors(xml, selector, expected):
+    found = (" ".join(one["sessions"][0]).replace(":", "") for one in constraints(xml(rule(selector))))
+    assert " | ".join(found) == expected
+
+
+def test_the_formats_names_for_predicates(xml):
+    one = strings("(class[id='A'],*)")
+    rules = [
+        rule(one, "sameSlots"),
+        rule(one, "SAME_weekDay"),
+        rule(one, "teacherService"),
+        rule(one, "assignRoom", room="R1"),
+        rule(one + strings("(class[id='B'],*)"), "disjunct"),
+        rule(one, "allowed_slots", first=0, last=9),
+    ]
+    assert [(one["rule"], one["predicate"]) for one in constraints(xml("".join(rules)))] == [
+        ("rule_1", "same_slot"),
+        ("rule_2", "same_weekday"),
+        ("rule_4", "required_rooms"),
+        ("rule_5", "pairwise_no_overlap"),
+        ("rule_6", "allowed_period"),
+    ]
+
+
+@pytest.mark.parametrize(("last", "status"), [(539, "solved"), (538, "infeasible")])
+def test_a_period_includes_its_last_slot(xml, last, status):
+    assert solve(xml(rule(strings("(class[id='L'],{1})"), "allowedSlots", first=480, last=last))).status == status
+
+
+def test_a_soft_constraint_costs_its_weight(xml):
+    result = solve(xml(rule(strings("(class[id='L'],*)"), "sameSlot", "soft", weight=7)))
+    assert (result.status, result.objective) == ("optimal", 7)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_partial_solution_is_kept(xml, first):
+    solution = f"""
+      <groups><group id="G"><students><student refId="S1"/></students>
+        <classes><class refId="L"/></classes></group></groups>
+      <classes><class refId="B"><groups><group refId="G"/></groups><rooms><room refId="R2"/></rooms></class></classes>
+      <sessions><session class="L" rank="{first}"><startingSlot week="2" day="2" dailySlot="540"/></session></sessions>
+    """
+    result = solve(xml(solution=solution))
+    assert [group["classes"] for group in result.groups] == [["L", "B"], ["L", "A"]]
+    assert [result.sessions[0][key] for key in ("class", "rank", "week", "day", "slot")] == ["L", 1, 2, 2, 540]
+    assert [one["rooms"] for one in result.sessions if one["class"] == "B"] == [["R2"], ["R2"]]
+
+
+@pytest.mark.parametrize(
+    ("untidy", "message"),
+    [
+        ({"change": ('<room refId="R1"/>', '<room refId="R1"/>' * 2)}, 'room "R1" is listed twice'),
+        ({"change": ('<teacher id="T 1"/>', '<teacher id="T 1"/>' * 2)}, 'teacher "T 1" is declared twice'),
+        ({"change": ("<weeks>1-3", "<weeks>1-9")}, "these weeks reach past the horizon"),
+        ({"change": ('maxHeadCount="9"', 'maxHeadCount="1"')}, "part Lec has 2 students for 1 place"),
+        ({"rules": rule(strings("(class,*)", "part[id='Gone']"))}, 'no part has the id "Gone"'),
+        ({"rules": rule(CLASSES, "weekly", colour="red")}, 'weekly takes no parameter "colour"'),
+    ],
+)
+def test_an_untidy_file_loads_with_a_warning(xml, untidy, message):
+    found = utpdsl.check(xml(**untidy))
+    assert {one.severity for one in found} == {"warning"}
+    assert any(message in one.message for one in found)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "line", "message"),
+    [
+        ({"change": ("</timetabling>", "")}, None, "XML"),
+        ({"change": ('capacity="9"', 'capacity="9')}, 4, "XML"),
+        ({"change": ('capacity="9"', 'capacity="many"')}, 4, "capacity must be a whole number"),
+        ({"change": ('id="R2"', 'id="R1"')}, 4, 'room "R1" has two different declarations'),
+        ({"change": ('refId="R1"', 'refId="R3"')}, 10, 'no room is called "R3"'),
+        ({"rules": rule(CLASSES, "sameWeak")}, 23, 'no predicate is called "sameWeak"'),
+        ({"rules": rule(CLASSES, "forbiddenSlots", first=1)}, 23, "needs the parameter last"),
+        ({"rules": rule(strings("(class,*)", "part[id='Lec"))}, 23, "cannot read the filters"),
+    ],
+)
+def test_a_wrong_file_gives_the_line_and_the_cause(xml, wrong, line, message):
+    first = next(one for one in utpdsl.check(xml(**wrong)) if one.severity == "error")
+    assert message in first.message
+    assert line in (None, first.span.line)
+
+
+def test_an_entity_is_never_loaded(xml, write):
+    write('<teacher id="Loaded"/>', "more.ent")
+    path = xml(change=('SYSTEM "missing.dtd"', '[<!ENTITY more SYSTEM "more.ent">]'))
+    path.write_text(path.read_text().replace("<teachers>", "<teachers>&more;").replace('refId="T 2"', 'refId="Loaded"'))
+    assert any(one.severity == "error" for one in utpdsl.check(path))
+
+
+@pytest.mark.parametrize(("name", "count"), [("l3", 216), ("l1_l2", 1220)])
+def test_real_files_flatten_as_the_formats_authors_flatten_them(data, name, count):
+    def counted(found):
+        return Counter(json.dumps([one["rule"], one["sessions"]]) for one in found)
+
+    found = constraints(data / "utp" / f"{name}.xml")
+    assert len(found) == count
+    assert counted(found) == counted(json.loads((data / "utp" / f"{name}.flat.json").read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize("name", ["l1", "m1", "faculty"])
+def test_the_other_real_files_load(data, name):
+    assert [str(one) for one in utpdsl.check(data / "utp" / f"{name}.xml") if one.severity == "error"] == []
+
+
+def test_a_real_semester_is_solved_with_its_groups_and_without(data, write):
+    given = data / "utp" / "l3.xml"
+    bare = write(re.sub(rb"(?s)<solution>.*</solution>", b"", given.read_bytes()), "l3.xml")
+    for path in (given, bare):
+        result = utpdsl.solve(path, time_limit=120)
+        assert (result.status, len(result.sessions)) == ("solved", 241)
+        assert utpdsl.verify(path, result).valid
