@@ -33,7 +33,11 @@ class Form(NamedTuple):
     rooms: float
 
 
-FORMS = (Form("Lec", 1, 8, 1, 100, 0.3), Form("Tut", 2, 6, 1, 50, 0.55), Form("Lab", 4, 4, 2, 25, 1.5))
+FORMS = LECTURE, TUTORIAL, LAB = (
+    Form("Lec", 1, 8, 1, 100, 0.25),
+    Form("Tut", 2, 6, 1, 50, 0.5),
+    Form("Lab", 4, 4, 2, 25, 2.0),
+)
 _PER_COURSE = sum(form.classes * form.sessions for form in FORMS)
 
 
@@ -50,13 +54,15 @@ class _Planter:
 
     def plant(self, form: Form, groups: list[str], rooms: list[str], teachers: list[str]) -> str:
         """Books one class, widening its part's lists when they are full; returns its teacher."""
+        # A lecture in the middle of a half day would leave no room there for a lab.
+        slots = [slot for slot in _starts(form) if form != LECTURE or slot % 3 != 1]
         for attempt in range(1, 100_000):
             if attempt % 200 == 0:
                 rooms[:] = dict.fromkeys([*rooms, self.random.choice(self.rooms[form])])
                 teachers.append(self.random.choice(self.teachers))
             # Tutorials and labs start after the first lecture.
             first = self.random.randint(form.sessions < WEEKS, WEEKS - form.sessions)
-            day, slot = self.random.randrange(len(DAYS)), self.random.choice(_starts(form))
+            day, slot = self.random.randrange(len(DAYS)), self.random.choice(slots)
             cells = {(first + week, day, slot + i) for week in range(form.sessions) for i in range(form.slots)}
             resources = [*groups, self.random.choice(rooms), self.random.choice(teachers)]
             if not any(cells & self.busy[resource] for resource in resources):
@@ -65,28 +71,35 @@ class _Planter:
                 return resources[-1]
         raise RuntimeError("no room is left to plant a class; try another seed")
 
-    def course(self, number: int) -> Iterator[str]:
-        groups = [f"G{number // COURSES_PER_COHORT}_{i}" for i in range(4)]
-        yield f"course C{number} {{"
-        for form in FORMS:
-            part, share = f"C{number}{form.name}", 4 // form.classes
-            rooms = self.random.sample(self.rooms[form], min(CHOICE_OF_ROOMS, len(self.rooms[form])))
-            teachers, service = self.random.sample(self.teachers, min(2, form.classes)), Counter[str]()
-            for i in range(form.classes):
-                attending = groups[i * share : (i + 1) * share]
-                service[self.plant(form, attending, rooms, teachers)] += form.sessions
-                for group in attending:
-                    self.attends[group].append(f"{part}{i}")
-            yield f"  part {part} @{form.name} {{"
-            yield f"    sessions: {form.sessions}; length: {90 * form.slots - 10}min"
-            yield f"    times: {', '.join(TIMES[slot] for slot in _starts(form))}"
-            yield f"    rooms: {', '.join(rooms)}"
-            yield f"    teachers: {', '.join(f'{name} ({count})' for name, count in service.items())}"
-            yield f"    class {', '.join(f'{part}{i}' for i in range(form.classes))}"
-            yield "  }"
-        yield "}"
-        for form in FORMS[1:]:
-            yield f"rule after_{number}_{form.name}: sequenced(part C{number}Lec [1], each class in part C{number}{form.name} [1])"
+    def part(self, course: int, form: Form) -> list[str]:
+        groups = [f"G{course // COURSES_PER_COHORT}_{i}" for i in range(4)]
+        part, share = f"C{course}{form.name}", 4 // form.classes
+        rooms = self.random.sample(self.rooms[form], min(CHOICE_OF_ROOMS, len(self.rooms[form])))
+        teachers, service = self.random.sample(self.teachers, min(2, form.classes)), Counter[str]()
+        for i in range(form.classes):
+            attending = groups[i * share : (i + 1) * share]
+            service[self.plant(form, attending, rooms, teachers)] += form.sessions
+            for group in attending:
+                self.attends[group].append(f"{part}{i}")
+        return [
+            f"  part {part} @{form.name} {{",
+            f"    sessions: {form.sessions}; length: {90 * form.slots - 10}min",
+            f"    times: {', '.join(TIMES[slot] for slot in _starts(form))}",
+            f"    rooms: {', '.join(rooms)}",
+            f"    teachers: {', '.join(f'{name} ({count})' for name, count in service.items())}",
+            f"    class {', '.join(f'{part}{i}' for i in range(form.classes))}",
+            "  }",
+        ]
+
+    def courses(self, count: int) -> Iterator[str]:
+        # Lectures need all four groups free, and labs two slots in a row, so tutorials are planted last.
+        parts = {
+            (course, form): self.part(course, form) for form in (LECTURE, LAB, TUTORIAL) for course in range(count)
+        }
+        for course in range(count):
+            yield from [f"course C{course} {{", *(line for form in FORMS for line in parts[course, form]), "}"]
+            for part in (f"C{course}{form.name}" for form in FORMS[1:]):
+                yield f"rule before_{part}: sequenced(part C{course}Lec [1], each class in part {part} [1])"
 
     def absences(self) -> Iterator[str]:
         for teacher in self.teachers:
@@ -106,7 +119,7 @@ def faculty(sessions: int, seed: int = 0) -> str:
     planter = _Planter(courses, seed)
     lines = [f'timetable "Generated faculty" {{ weeks: {WEEKS}; days: Mon..Fri }}']
     lines += [f"room {', '.join(rooms)} {{ capacity: {form.seats} }}" for form, rooms in planter.rooms.items()]
-    lines += [f"teacher {', '.join(planter.teachers)}", *(line for n in range(courses) for line in planter.course(n))]
+    lines += [f"teacher {', '.join(planter.teachers)}", *planter.courses(courses)]
     for cohort in range(planter.cohorts):
         taken = range(cohort * COURSES_PER_COHORT, min(courses, (cohort + 1) * COURSES_PER_COHORT))
         lines.append(f"student Y{cohort} {{ count: 96; courses: {', '.join(f'C{n}' for n in taken)} }}")

@@ -38,7 +38,7 @@ def improve(
     The rounds fill the `seconds`; without, they are counted in moves, and the seed fixes the outcome.
     """
     ends = None if seconds is None else time.monotonic() + seconds
-    annealer = _Annealer(Network(core), seed)
+    annealer = Annealer(Network(core), seed)
     if not len(annealer.movable):
         return
     floor = least_cost(core) - (core.objective.constant if core.objective else 0)
@@ -78,7 +78,7 @@ def _rounds(ends: float | None, choices: int) -> Iterator[Iterator[float]]:
     yield until(ends - 0.3)
 
 
-class _Annealer:
+class Annealer:
     def __init__(self, network: Network, seed: int) -> None:
         self.network, self.packed = network, pack(network, seed)
         choices = self.packed.choices

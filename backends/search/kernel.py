@@ -353,7 +353,7 @@ def _bring_partner(p: Packed, choice: Any, by: int) -> None:
 
 @_compiled
 def _grow(p: Packed, reach: int, rehousing: int) -> None:
-    """Puts down the tasks of each moved choice. Until `reach` have moved, whatever they clash with moves the other way."""
+    """Puts down the tasks of each moved choice. Until `reach` have moved, what they meet moves the other way."""
     state, done = p.state[0], 0
     while done < state.moved:
         wave = state.moved

@@ -121,9 +121,10 @@ def _translation(source: Source) -> Iterator[tuple[str, Span]]:
     for number, line in enumerate(sections["UNAVAILABILITY_CONSTRAINTS"], 1):
         course, day = line.name(0, "course", lectures), DAY_NAMES[line.number(1, "day", 0, days - 1)][:3]
         slot = line.number(2, "period", 0, periods - 1)
+        period = f"from: {day} {slot}, to: {day} {slot + 1}"
         if lectures[course]:
             yield (
-                f"rule unavailable_{number}: forbidden_period(course {quote(course)}, from: {day} {slot}, to: {day} {slot + 1})",
+                f"rule unavailable_{number}: forbidden_period(course {quote(course)}, {period})",
                 line.span,
             )
     yield "prefer room_capacity: enough_seats(all sessions)", top
