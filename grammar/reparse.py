@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import groupby, pairwise
-from os.path import commonprefix
 from typing import NamedTuple
 
 from grammar import syntax as s
@@ -30,8 +29,8 @@ def reparse(source: Source, earlier: Source, parsed: Parsed) -> Parsed:
 
 
 def _unchanged(text: str, earlier: str, parsed: Parsed) -> Iterator[tuple[int, _Kept]]:
-    head = len(commonprefix([text, earlier]))
-    tail = len(earlier) - len(commonprefix([text[head:][::-1], earlier[head:][::-1]]))
+    head = _alike(text, earlier)
+    tail = len(earlier) - _alike(text[head:][::-1], earlier[head:][::-1])
     mistakes = [one.span.start for one in parsed.diagnostics]
     groups = [(start, tuple(group)) for start, group in groupby(parsed.statements, lambda one: one.span.start)]
     for (start, statements), (end, _) in pairwise(groups):
@@ -41,6 +40,11 @@ def _unchanged(text: str, earlier: str, parsed: Parsed) -> Iterator[tuple[int, _
         if sound and (0 <= looked_at < head or start >= tail):
             shift = len(text) - len(earlier) if start >= tail else 0
             yield start + shift, _Kept(statements, shift, end + shift)
+
+
+def _alike(one: str, other: str) -> int:
+    """The length of the beginning that two texts share."""
+    return bisect_left(range(min(len(one), len(other))), True, key=lambda last: one[: last + 1] != other[: last + 1])
 
 
 class _Skipper(Reader):

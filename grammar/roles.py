@@ -61,7 +61,9 @@ class _Recorder(Reader):
                 blocks.append(statement[0].lexeme.text.lower())
             elif role.terminal == "BLOCK_END":
                 blocks.pop()
-            statement = [] if role.terminal in ("_END", "_BLOCK") else [*statement, role]
+            statement.append(role)
+            if role.terminal in ("_END", "_BLOCK"):
+                statement.clear()
         return Ending(blocks, statement, {one for one in self.acceptable if one.isupper() and self.shifts(one)})
 
     def shifts(self, terminal: str) -> bool:

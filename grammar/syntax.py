@@ -217,7 +217,8 @@ def respanned(tree: _Tree, move: Callable[[Span], Span]) -> _Tree:
 
     def copy(value: Any) -> Any:
         if isinstance(value, Node):
-            return type(value)(move(value.span), *[copy(getattr(value, name)) for name in value.__match_args__[1:]])
+            names: tuple[str, ...] = value.__match_args__
+            return type(value)(move(value.span), *[copy(getattr(value, name)) for name in names[1:]])
         return tuple(map(copy, value)) if type(value) is tuple else value
 
     copied: _Tree = copy(tree)

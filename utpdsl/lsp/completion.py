@@ -77,7 +77,7 @@ def _keywords(words: Iterable[str]) -> Iterator[_Offer]:
 class _Offers:
     def __init__(self, analysis: Analysis, document: Document, cursor: Cursor) -> None:
         self.analysis, self.document, self.cursor = analysis, document, cursor
-        self.block = cursor.blocks[-1] if cursor.blocks else None
+        self.block = cursor.blocks[-1] if cursor.blocks else ""
 
     def all(self) -> Iterator[_Offer]:
         cursor = self.cursor
@@ -159,7 +159,7 @@ class _Offers:
         name = self.cursor.named[-1].lower() if self.cursor.named else ""
         if not self.cursor.in_rule:
             return (
-                ("exclusive", "cumulative") if name == "resources" else FIELDS.get(self.block or "", {}).get(name, "")
+                ("exclusive", "cumulative") if name == "resources" else FIELDS.get(self.block, {}).get(name, "")
             )
         parameters = CATALOG[self.cursor.predicate].parameters() if self.cursor.predicate in CATALOG else []
         return next((one.choices or one.kind for one in parameters if one.name == name), "")

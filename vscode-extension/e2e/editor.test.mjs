@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { after, before, test } from "node:test";
-import { VsCode } from "./vscode.mjs";
+import { VsCode, which } from "./vscode.mjs";
 
 const code = new VsCode();
 const press = (keys) => code.page.keyboard.press(keys);
@@ -39,7 +39,7 @@ const runs = () => path.join(code.home, "runs");
 
 step("an untrusted workspace runs nothing", async () => {
   // The workspace's own environment, which notes each run and hands over to the utp on the PATH.
-  write(".venv/bin/utp", `#!/bin/sh\necho "$1" >> "${runs()}"\nexec utp "$@"\n`, { mode: 0o755 });
+  write(".venv/bin/utp", `#!/bin/sh\necho "$1" >> "${runs()}"\nexec "${which("utp")}" "$@"\n`, { mode: 0o755 });
   await code.open("toy.utp");
   await code.see(".statusbar-item", /^\s*utp\s*$/);
   await code.command("utp: Solve");

@@ -18,10 +18,12 @@ const SETTINGS = {
   "security.workspace.trust.startupPrompt": "never",
 };
 
-function findChromium() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const candidates = process.env.PATH.split(path.delimiter).flatMap((folder) => names.map((name) => path.join(folder, name)));
-  return process.env.CHROMIUM ?? candidates.find(fs.existsSync);
+/** VS Code takes its own PATH from a login shell, so programs are looked for here. */
+export function which(...names) {
+  const folders = process.env.PATH.split(path.delimiter);
+  const found = folders.flatMap((folder) => names.map((name) => path.join(folder, name))).find(fs.existsSync);
+  if (!found) throw new Error(`${names[0]} is not on the PATH`);
+  return found;
 }
 
 export class VsCode {
@@ -41,9 +43,10 @@ export class VsCode {
     this.server = spawn(process.execPath, [...common, ...options], { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
     const address = this.address();
 
-    this.browser = await chromium.launch({ executablePath: findChromium() });
+    const executablePath = process.env.CHROMIUM ?? which("chromium", "chromium-browser", "google-chrome");
+    this.browser = await chromium.launch({ executablePath });
     this.page = await this.browser.newPage({ viewport });
-    this.page.setDefaultTimeout(120_000);
+    this.page.setDefaultTimeout(60_000);
     await this.page.goto(`${await address}?folder=${encodeURIComponent(this.workspace)}`);
   }
 
