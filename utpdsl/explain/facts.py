@@ -50,9 +50,13 @@ class Fact:
         return self.kind in ("rule", "constraint")
 
 
+def binds_one_by_one(rule: Rule) -> bool:
+    return rule.predicate.one_by_one and getattr(rule.predicate, "count", None) is None
+
+
 def _split(rule: Rule, instances: Sequence[Instance]) -> Sequence[Instance]:
     """A rule that binds each session by itself is stated class by class, so that a conflict can name the class."""
-    if not rule.predicate.one_by_one or getattr(rule.predicate, "count", None) is not None:
+    if not binds_one_by_one(rule):
         return instances
     return [
         Instance(rule, (pair._replace(sessions=tuple(sessions)),))

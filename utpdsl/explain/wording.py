@@ -13,7 +13,7 @@ from flattener.model import UNBOUNDED, Bounds, Model, Part, Pin, Session
 from flattener.selectors import Instance, Pair
 from flattener.terms import Term, nodes
 from grammar.diagnostic import counted, listing
-from utpdsl.explain.facts import Fact, classes_of
+from utpdsl.explain.facts import Fact, binds_one_by_one, classes_of
 from utpdsl.result import Cause
 
 _ALWAYS_TRUE = {
@@ -84,7 +84,7 @@ def _either(names: Iterable[object], most: int = 6) -> str:
 
 def _rejoined(instances: list[Instance]) -> list[Instance]:
     """Puts together again what was stated class by class."""
-    if not instances[0].rule.predicate.one_by_one:
+    if not binds_one_by_one(instances[0].rule):
         return instances
     sessions: defaultdict[tuple[str | None, str], list[Session]] = defaultdict(list)
     for pair in (pair for instance in instances for pair in instance.pairs):

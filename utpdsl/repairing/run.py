@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from math import inf
@@ -14,13 +15,16 @@ from grammar.diagnostic import counted, error
 from utpdsl.explain.answer import answer, explained
 from utpdsl.explain.checks import findings
 from utpdsl.repairing.changes import changes
+from utpdsl.repairing.faults import bare
 from utpdsl.repairing.groups import regrouped
 from utpdsl.repairing.pins import pinned
-from utpdsl.repairing.search import Search, bare
+from utpdsl.repairing.search import Search
 from utpdsl.result import Result
 from utpdsl.solving.request import Progress, Request
 from utpdsl.solving.run import Run, checked
 from utpdsl.solving.supervisor import Message
+
+_REPORT_EVERY = 1.0
 
 
 def repair(model: Model, old: Solution, request: Request, pins: Sequence[str], before: str | None) -> Run:
@@ -79,8 +83,11 @@ class _Repair:
     def finish(self, search: Search) -> Generator[Message, None, Result | None]:
         if search.best is not None:
             yield self.result(search, search.best)
+        due = 0.0
         for solution in search.run() if search.cost else ():
-            yield self.result(search, solution)
+            if time.monotonic() > due:
+                yield self.result(search, solution)
+                due = time.monotonic() + _REPORT_EVERY
         if search.best is None:
             return None
         yield self.result(search, search.best)
@@ -89,8 +96,7 @@ class _Repair:
     def result(self, search: Search, solution: Solution) -> Result:
         proved, notes = search.floor >= search.cost, []
         if not proved:
-            least = counted(int(search.floor), "change")
-            notes.append(f"A repair with fewer changes may exist; none has fewer than {least}.")
+            notes.append(f"A repair with fewer changes may exist, but none with fewer than {max(1, search.floor)}.")
         had = {member: set(group.classes) for group in self.old.groups or () for member in group.students}
         moved = [
             member

@@ -1,19 +1,23 @@
 """Frees the sessions that break something, and then ever more of their neighbours.
 
-Each neighbourhood is solved exactly twice. With all else held in place, it gives a repair. With all else left out, it
-gives a number of changes that no repair can beat. When the two meet, the repair is the best.
+With all else held in place, a neighbourhood gives a repair. With all else left out, it gives a number of changes that
+no repair can beat. When the two meet, the repair is the best.
 """
 
 from __future__ import annotations
 
+import random
 import time
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Collection, Generator, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from math import inf
+from typing import Any
 
-from backends import cpsat
-from backends.base import Bound, Exhausted, Found, Options
+from ortools.sat.python.cp_model_helper import SatParameters
+
+from backends import cpsat, search
+from backends.base import Bound, Event, Exhausted, Found, Options
 from flattener.affine import Affine, affine, summed, total
 from flattener.builder import Builder
 from flattener.core import Core, Objective, Output, Ref, SetOf
@@ -21,28 +25,29 @@ from flattener.domain import Domain
 from flattener.lower import lower
 from flattener.lower.answers import decode, encode
 from flattener.model import Model, Session
-from flattener.primitives import cost
+from flattener.primitives import cost, least_cost
 from flattener.reduce import reduce
 from flattener.solution import Solution
-from flattener.verify import verify
 from utpdsl.explain.facts import Facts
 from utpdsl.explain.judge import after, is_refuted
 from utpdsl.explain.locate import SMALL
 from utpdsl.explain.piece import Piece
 from utpdsl.repairing.changes import differences, is_same
+from utpdsl.repairing.faults import bare, breaches, least_changes, suspects
 
-_STEP = 2.0
-"""Seconds of search for each neighbourhood, on the first round."""
-_PATIENCE = 3.0
-"""With no time limit, the seconds of work that go to bettering the repair of a large model."""
+_STEP = 0.6
+"""Seconds of search that a neighbourhood gets for each improvement, on the first round."""
+_PATIENCE = 2.5
 _PATIENCE_WHEN_SMALL = 30.0
-_FEW_PARTS = 4
+"""Seconds of work with no improvement, after which a repair stands without proof."""
+_MANY_CHANGES = 60
+_FEW_CLASSES = 6
 _LARGEST_COST = 2**40
-
-
-def bare(model: Model) -> Model:
-    """Without the preferences that only cost."""
-    return replace(model, rules=tuple(r for r in model.rules if r.weight is None or r in model.seat_rules))
+_LEAN: dict[str, Any] = dict.fromkeys(("cp_model_probing_level", "linearization_level", "symmetry_level"), 0)
+_LEAN["cp_model_presolve"] = False
+"""On a real timetable, presolve alone takes longer than finding the repair."""
+_FROM_ABOVE = {**_LEAN, "search_branching": SatParameters.PORTFOLIO_WITH_QUICK_RESTART_SEARCH}
+_FROM_BELOW = {**_LEAN, "optimize_with_core": True}
 
 
 class Search:
@@ -53,7 +58,7 @@ class Search:
         self.best: Solution | None = None
         self.cost: float = inf
         self.floor: float = 0
-        self.ends = inf
+        self.ends = self.last_chance = inf
         self.is_small = len(model.sessions) <= SMALL
 
     @cached_property
@@ -61,8 +66,10 @@ class Search:
         return reduce(replace(lower(bare(self.model)), objective=None)).core
 
     def offer(self, solution: Solution) -> None:
+        patience = _PATIENCE_WHEN_SMALL if self.is_small else _PATIENCE
         if self.best is None and not self.unhurried:
-            self.ends = time.process_time() + (_PATIENCE_WHEN_SMALL if self.is_small else _PATIENCE)
+            self.last_chance = time.process_time() + 1.6 * patience
+        self.ends = min(self.last_chance, time.process_time() + patience)
         self.best, self.cost = solution, len(self._changed(solution)) if self.model.classes else self._cells(solution)
 
     def _changed(self, solution: Solution) -> set[Session]:
@@ -74,61 +81,79 @@ class Search:
         return sum(old.get(n, {}).get(i) != value for n, cells in solution.values.items() for i, value in cells.items())
 
     def run(self) -> Iterator[Solution]:
-        """Yields each better repair. It may end with none, if the exact engine finds the model too large."""
-        if is_refuted(whole := self.whole):
+        """Yields each better repair. It may end with none, if the model is large and far from the old solution."""
+        if is_refuted(self.whole):
             self.floor = inf
             return
-        facts, seconds = Facts(self.model), _STEP
-        while True:
-            for free in () if self.is_small else self._neighbourhoods(facts):
-                self._bound(facts, free, seconds)
-                if self._is_over():
-                    return
-                yield from self._improve(self._held_but(whole, free), seconds)
-                if self._is_over():
-                    return
-            if not (self.is_small or self.best):
-                return
-            if (yield from self._improve(whole, inf if self.is_small else seconds)):
+        self.floor = least_cost(self._counting(self.whole))
+        if not self.is_small:
+            yield from self._widen(Facts(self.model))
+        seconds = _STEP
+        while (self.is_small or self.best) and not self._is_over():
+            seconds = inf if self.is_small else 3 * seconds
+            if (yield from self._improve(self.whole, seconds)):
                 self.floor = self.cost
+
+    def _widen(self, facts: Facts) -> Iterator[Solution]:
+        broken = breaches(self.model, self.old)
+        self.floor = max(self.floor, least_changes(self.model, broken))
+        at_fault = suspects(facts, broken) | self._changed(self.old)
+        for free in self._neighbourhoods(facts, at_fault):
             if self._is_over():
                 return
-            seconds *= 3
+            changed = self._changed(self.best) if self.best else set()
+            before = self.cost
+            exhausted = yield from self._improve(self._held_but(self.whole, free | changed), _STEP)
+            if self.best is None and not exhausted:
+                yield from self._search_locally()
+                if self.best is None:
+                    return
+            if self.best and self.cost > _MANY_CHANGES:
+                yield from self._put_back(facts)
+            if self.best and not self._is_over() and (exhausted or self.cost == before):
+                self._bound(facts, free)
+
+    def _search_locally(self) -> Iterator[Solution]:
+        """From the old solution, which it moves little."""
+        options = replace(self.options, hint=encode(self.model, self.whole, self.old))
+        for event in search.satisfy(self.whole, options, after(2 * _PATIENCE)):
+            if isinstance(event, Found):
+                self.offer(solution := decode(self.model, self.whole, event.values))
+                yield solution
+
+    def _put_back(self, facts: Facts) -> Iterator[Solution]:
+        """With too many changes to weigh at once, takes a few classes at a time."""
+        assert self.best is not None
+        classes = sorted({session.class_ for session in self._changed(self.best)})
+        area = self._held_but(self.whole, self._sessions(classes), self.best)
+        random.Random(self.options.seed).shuffle(classes)
+        while classes and not self._is_over():
+            few = self._tied(facts, classes[:4])
+            classes = [name for name in classes if name not in few]
+            yield from self._improve(self._held_but(area, self._sessions(few), self.best), _STEP / 4)
 
     def _is_over(self) -> bool:
         return self.floor >= self.cost or time.process_time() > self.ends
 
-    def _at_fault(self, facts: Facts) -> set[Session]:
-        model, free = self.model, set()
-        values = {
-            name: {i: self.old.values.get(name, {}).get(i, Domain() if one.type == "set" else 0) for i in one.cells()}
-            for name, one in model.variables.items()
-        }
-        unplaced = set()
-        for broken in verify(bare(model), replace(self.old, groups=(), values=values)).broken:
-            if broken.hard:
-                free.update(broken.sessions)
-                unplaced.add(None if broken.sessions else broken.span[1:])
-        for fact in facts.all:
-            if fact.kind in ("service", "constraint", "rule") and fact.span[1:] in unplaced:
-                free.update(session for name in fact.classes for session in model.sessions_of(name))
-        return free | self._changed(self.old)
+    def _sessions(self, classes: Collection[str]) -> set[Session]:
+        return {session for name in classes for session in self.model.sessions_of(name)}
 
-    def _neighbourhoods(self, facts: Facts) -> Iterator[set[Session]]:
+    def _tied(self, facts: Facts, classes: Collection[str]) -> set[str]:
+        """With the classes that a rule ties to them, unless it is a rule on half the faculty."""
+        rules = (fact.classes for fact in facts.around(classes) if fact.is_rule)
+        return set(classes).union(*(tied for tied in rules if len(tied) <= _FEW_CLASSES))
+
+    def _neighbourhoods(self, facts: Facts, free: set[Session]) -> Iterator[set[Session]]:
         """The sessions at fault, their classes, those that rules tie to them, and those that compete with them."""
-        model = self.model
-        free = self._at_fault(facts) | (self._changed(self.best) if self.best else set())
         yield free
         classes = {session.class_ for session in free}
-        for kinds in ((), ("rule",), ("rule", "part"), ("teacher",), ("group",), ("rule", "part"), ("room",)):
-            for fact in facts.around(classes) if "rule" in kinds else ():
-                if len({model.classes[name].part for name in fact.classes}) <= _FEW_PARTS and fact.is_rule:
-                    classes.update(fact.classes)
-            for kind in (kind for kind in kinds if kind != "rule"):
+        for kind in ("class", "rule", "part", "teacher", "group", "rule", "room"):
+            if kind == "rule":
+                classes = self._tied(facts, classes)
+            else:
                 owners = {owner for name in classes for owner in facts.selection.owners(kind)[name]}
                 classes.update(name for owner in owners for name in facts.selection.classes(kind)[owner])
-            wider = {session for name in classes for session in model.sessions_of(name)}
-            if len(free) < len(wider) < len(model.sessions):
+            if len(free) < len(wider := self._sessions(classes)) < len(self.model.sessions):
                 yield (free := wider)
 
     def _held_but(self, core: Core, free: Collection[Session], like: Solution | None = None) -> Core:
@@ -149,30 +174,33 @@ class Search:
             b.post(b.at_most(count, int(below) - 1))
         return replace(b.core(core), objective=Objective(*count.normal(b.domains)))
 
-    def _solve(self, core: Core, seconds: float, like: Solution) -> Iterator[Found | Bound | Exhausted]:
+    def _solve(self, core: Core, seconds: float, like: Solution, tuning: Mapping[str, Any]) -> Iterator[Event]:
+        """Each solution earns that many seconds more."""
         if is_refuted(core):
             yield Exhausted()
             return
-        options, stop = replace(self.options, hint=encode(self.model, core, like)), after(seconds)
-        events = cpsat.solve(core, options, stop=lambda: stop() or time.process_time() > self.ends)
-        yield from (event for event in events if isinstance(event, Found | Bound | Exhausted))
+        options, stop = replace(self.options, workers=1, hint=encode(self.model, core, like)), after(seconds)
+        tuning = tuning if core.has_tasks else {}
+        for event in cpsat.solve(core, options, None, lambda: stop() or time.process_time() > self.ends, **tuning):
+            if isinstance(event, Found):
+                stop = after(seconds)
+            yield event
 
-    def _bound(self, facts: Facts, free: Collection[Session], seconds: float) -> None:
+    def _bound(self, facts: Facts, free: Collection[Session]) -> None:
         piece = Piece(facts.model, facts.around({session.class_ for session in free}))
-        core = self._counting(reduce(piece.core()).core)
-        found = inf
-        for event in [Exhausted()] if piece.is_overloaded() else self._solve(core, seconds / 2, self.old):
+        core, found = self._counting(reduce(piece.core()).core), inf
+        for event in self._solve(core, _STEP, self.old, _FROM_BELOW):
             if isinstance(event, Found):
                 found = cost(core, event.values)
-                if found <= self.floor:
-                    return
-            else:
+            elif isinstance(event, Bound | Exhausted):
                 self.floor = max(self.floor, event.cost if isinstance(event, Bound) else found)
+            if self.floor >= min(found, self.cost):
+                return
 
     def _improve(self, core: Core, seconds: float) -> Generator[Solution, None, bool]:
         """Returns whether the Core has nothing better."""
         core = self._counting(core, self.cost)
-        for event in self._solve(core, seconds, self.old):
+        for event in self._solve(core, seconds, self.old, {} if self.is_small else _FROM_ABOVE):
             if isinstance(event, Found):
                 self.offer(solution := decode(self.model, core, event.values))
                 yield solution
@@ -196,7 +224,7 @@ class Search:
         low, high = b.bounds(then)
         ranked = aspects * (high - low + 1) + then if (high - low) * len(free) < _LARGEST_COST else aspects
         core = replace(b.core(core), objective=Objective(*ranked.normal(b.domains)))
-        for event in self._solve(core, _STEP / 2, best):
+        for event in self._solve(core, _STEP / 2, best, _LEAN):
             if isinstance(event, Found):
                 best = decode(self.model, core, event.values)
         self.offer(best)
