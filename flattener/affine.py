@@ -126,7 +126,7 @@ def clause(origin: Origin, literals: Iterable[Lit]) -> Clause:
     """A clause without repeats or FALSE; `(TRUE,)` if it always holds."""
     kept = dict.fromkeys(literals)
     kept.pop(FALSE, None)
-    if TRUE in kept or any(~one in kept for one in kept if not one.positive):
+    if len(kept) > 1 and (TRUE in kept or any(~one in kept for one in kept if not one.positive)):
         return Clause(origin, (TRUE,))
     return Clause(origin, tuple(kept))
 
@@ -159,6 +159,20 @@ def linear(origin: Origin, operand: Operand, allowed: Domain, when: Iterable[Lit
     if isinstance(form, Lit):
         return clause(origin, [*(~condition for condition in conditions), form])
     return Linear(origin, *form, tuple(conditions))
+
+
+def difference(origin: Origin, left: Ref, right: Ref, allowed: Domain, domains: Domains) -> Linear | Clause:
+    """`linear` for `left - right`, which most constraints of a timetable are, without building the sum."""
+    (x, x_offset), (y, y_offset) = left, right
+    if not 0 < x < y:
+        if 0 < y < x:
+            return difference(origin, right, left, allowed.divide(-1), domains)
+        return linear(origin, affine(left).add(right, -1), allowed, (), domains)
+    allowed = allowed.shift(y_offset - x_offset)
+    low, high = domains[x].min - domains[y].max, domains[x].max - domains[y].min
+    if allowed.covers(low, high) or not allowed.meets(low, high):
+        return Clause(origin, (TRUE,) if allowed.meets(low, high) else ())
+    return Linear(origin, ((1, x), (-1, y)), allowed)
 
 
 def truth(ref: Ref, domains: Domains) -> Lit:

@@ -8,7 +8,20 @@ from itertools import combinations
 from typing import Literal
 
 from flattener import core as c
-from flattener.affine import Affine, Operand, affine, bounds, clause, decided, linear, literal, summed, total, truth
+from flattener.affine import (
+    Affine,
+    Operand,
+    affine,
+    bounds,
+    clause,
+    decided,
+    difference,
+    linear,
+    literal,
+    summed,
+    total,
+    truth,
+)
 from flattener.core import FALSE, TRUE, Clause, Core, Lit, Origin, Ref, SetOf, Task, Variable
 from flattener.domain import BOOLEAN, ZERO, Domain
 from flattener.primitives import image, member
@@ -70,10 +83,16 @@ class Builder:
         return linear(self.origin, operand, allowed, when, self.domains)
 
     def equal(self, left: Operand, right: Operand, when: Iterable[Lit] = ()) -> c.Linear | Clause:
-        return self.linear(Affine().add(left).add(right, -1), ZERO, when)
+        return self.differ_by(left, right, ZERO, when)
 
     def at_most(self, left: Operand, right: Operand, when: Iterable[Lit] = ()) -> c.Linear | Clause:
-        return self.linear(Affine().add(left).add(right, -1), NOT_POSITIVE, when)
+        return self.differ_by(left, right, NOT_POSITIVE, when)
+
+    def differ_by(self, left: Operand, right: Operand, allowed: Domain, when: Iterable[Lit]) -> c.Linear | Clause:
+        conditions = [condition for condition in when if condition != TRUE]
+        if not conditions and isinstance(left, Ref) and isinstance(right, Ref):
+            return difference(self.origin, left, right, allowed, self.domains)
+        return self.linear(Affine().add(left).add(right, -1), allowed, conditions)
 
     def apart(self, first: Task, second: Task, margin: int = 0, when: Iterable[Lit] = ()) -> c.Linear | Clause:
         """If both tasks exist, one ends at least `margin` before the other starts."""

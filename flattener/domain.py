@@ -126,11 +126,13 @@ class Domain:
 
     def divide(self, factor: int) -> Domain:
         """The values whose product with the factor is here."""
-        if factor < 0:
-            return Domain.spanning((-high, -low) for low, high in self.intervals).divide(-factor)
-        if factor == 1:
-            return self
-        return _open_ended(Domain.spanning((-(-low // factor), high // factor) for low, high in self.intervals))
+        return self if factor == 1 else _divided(self, factor)
+
+
+@lru_cache(maxsize=1 << 12)
+def _divided(domain: Domain, factor: int) -> Domain:
+    intervals = domain.intervals if factor > 0 else ((-high, -low) for low, high in domain.intervals)
+    return _open_ended(Domain.spanning((-(-low // abs(factor)), high // abs(factor)) for low, high in intervals))
 
 
 def _open_ended(domain: Domain) -> Domain:

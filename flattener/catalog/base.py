@@ -49,6 +49,7 @@ def parameter(kind: Kind, *, name: str = "", default: Any = MISSING, choices: tu
     return field(default=default, metadata={"kind": kind, "name": name, "choices": choices})
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Predicate:
     """Has one list of sessions for each selector."""
 
@@ -63,7 +64,7 @@ class Predicate:
     def parameters(cls) -> list[Parameter]:
         return [
             Parameter(f.metadata["name"] or f.name, f.name, f.metadata["kind"], f.default, f.metadata["choices"])
-            for f in fields(cls)  # type: ignore[arg-type]
+            for f in fields(cls)
         ]
 
     def misuse(self, selectors: int) -> str | None:
@@ -145,4 +146,5 @@ def predicate(entry: type[_Entry]) -> type[_Entry]:
     """Enters a class in the catalog, under its name in snake case."""
     entry.name = re.sub(r"(?<=.)([A-Z])", r"_\1", entry.__name__).lower()
     CATALOG[entry.name] = entry
-    return dataclass(frozen=True, kw_only=True, repr=False)(entry)
+    # Making a dataclass is slow enough to show at start-up, so one with no parameters of its own just inherits.
+    return dataclass(frozen=True, kw_only=True, repr=False)(entry) if entry.__annotations__ else entry

@@ -9,7 +9,7 @@ from flattener.builder import Builder
 from flattener.catalog.base import OverSessions, parameter, predicate
 from flattener.catalog.sessions import Feature, Placed, SessionVars, successive
 from flattener.core import TRUE, AllDifferent, Primitive
-from flattener.domain import ZERO
+from flattener.domain import ZERO, Domain
 
 
 class _Same(OverSessions):
@@ -145,7 +145,7 @@ class _Spaced(OverSessions):
     def lower(self, b: Builder, sessions: Sequence[SessionVars]) -> Iterator[Primitive]:
         step = self.step(sessions[0].model.time.slots_per_week)
         for first, second, when in successive(sessions):
-            yield b.equal(affine(first.start) + step, second.start, when)
+            yield b.differ_by(first.start, second.start, Domain.only(-step), when)
 
 
 @predicate

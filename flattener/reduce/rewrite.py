@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from flattener import core as c
-from flattener.affine import Affine, Domains, clause, linear, literal
+from flattener.affine import Affine, Domains, clause, difference, linear, literal
 from flattener.core import FALSE, TRUE, Lit, Ref, SetOf, Task, Terms
 
 
@@ -55,6 +55,8 @@ class Rewriter:
     def constraint(self, k: c.Primitive) -> c.Primitive:
         origin = k.origin
         match k:
+            case c.Linear(terms=((1, int(x)), (-1, int(y))), when=()):
+                return difference(origin, self.image(x), self.image(y), k.allowed, self.domains)
             case c.Linear():
                 return linear(origin, self.sum(k.terms), k.allowed, map(self.lit, k.when), self.domains)
             case c.Clause():

@@ -5,21 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flattener.model import Model
 from flattener.solution import Solution
 from grammar.diagnostic import error, listing
 from grammar.text import read_source
-from utpdsl.formats.ics import check_calendar, write_ics
-from utpdsl.formats.itc2007 import read_sol, write_sol
 from utpdsl.formats.solution_json import dumps, read_solution_json
-from utpdsl.formats.solution_rows import read_solution_rows
-from utpdsl.formats.solution_tables import write_solution_csv, write_solution_xlsx
 from utpdsl.result import Result
-from utpdsl.views.page import write_page
-from utpdsl.views.text import PAGE_WIDTH, describe
 
 
 class Format(NamedTuple):
@@ -38,23 +31,25 @@ def _read_json(model: Model, path: Path, lenient: bool) -> Solution:
     return read_solution_json(model, read_source(path), lenient)
 
 
-def _xml() -> ModuleType:
-    return import_module("utpdsl.formats.utp_xml.solution")  # lxml waits until it is needed
+def _later(module: str, function: str) -> Callable[..., Any]:
+    """A function whose module waits until it is called, so that a format costs nothing to those who do not use it."""
+    return lambda *arguments: getattr(import_module(f"utpdsl.{module}"), function)(*arguments)
 
 
+_read_rows = _later("formats.solution_rows", "read_solution_rows")
 FORMATS = {
     ".json": Format(lambda result: dumps(result.to_json()), _read_json),
     ".xml": Format(
-        lambda result: _xml().write_solution_xml(result),
-        lambda model, path, lenient: _xml().read_solution_xml(model, path, lenient),
-        lambda model: _xml().check_timetable(model),
+        _later("formats.utp_xml.solution", "write_solution_xml"),
+        _later("formats.utp_xml.solution", "read_solution_xml"),
+        _later("formats.utp_xml.solution", "check_timetable"),
     ),
-    ".sol": Format(write_sol, read_sol),
-    ".txt": Format(lambda result: describe(result, PAGE_WIDTH) + "\n", narrows=True),
-    ".html": Format(write_page, narrows=True),
-    ".ics": Format(write_ics, check=check_calendar, narrows=True),
-    ".csv": Format(write_solution_csv, read_solution_rows, narrows=True),
-    ".xlsx": Format(write_solution_xlsx, read_solution_rows, narrows=True),
+    ".sol": Format(_later("formats.itc2007", "write_sol"), _later("formats.itc2007", "read_sol")),
+    ".txt": Format(_later("views.text", "write_text"), narrows=True),
+    ".html": Format(_later("views.page", "write_page"), narrows=True),
+    ".ics": Format(_later("formats.ics", "write_ics"), check=_later("formats.ics", "check_calendar"), narrows=True),
+    ".csv": Format(_later("formats.solution_tables", "write_solution_csv"), _read_rows, narrows=True),
+    ".xlsx": Format(_later("formats.solution_tables", "write_solution_xlsx"), _read_rows, narrows=True),
 }
 
 

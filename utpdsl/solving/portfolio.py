@@ -21,7 +21,7 @@ from utpdsl.solving.team import Executor, Local, Member, News
 
 _LEAST_PART = 200
 _SMALL = 60
-"""Up to this many decisions, the exact engine alone finds the best solution sooner than anything could start."""
+"""Up to this many decisions, the exact engine mostly proves the best solution sooner than a team could start."""
 _PATIENCE = 20.0
 """With no time limit, the seconds of improvement that a timetable gets."""
 _ANNOUNCE_EVERY = 1.0
@@ -30,10 +30,18 @@ _SEED_STEP = 7919
 
 def solve(core: Core, request: Request) -> Events:
     options = request.options
-    is_small = len(core.decisions) <= _SMALL and core.objective is not None
-    if options.enumerate or (not request.cluster and (is_small or not core.has_tasks)):
+    if options.enumerate or not (request.cluster or core.has_tasks):
         yield from BACKENDS["cpsat"].solve(core, options)
         return
+    if core.objective and len(core.decisions) <= _SMALL and not request.cluster:
+        from backends import cpsat
+
+        for event in cpsat.solve(core, options, effort=1):
+            yield event
+            if isinstance(event, Exhausted):
+                return
+            if isinstance(event, Found):
+                options = replace(options, hint={var: event.values[var] for var in core.decisions})
     with _executor(request) as executor:
         values = yield from _satisfy(core, options, executor)
         if values is not None and core.objective:

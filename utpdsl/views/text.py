@@ -133,3 +133,7 @@ def _costs(verdict: Verdict, width: int, most: int | None = None) -> Iterator[st
     rows += [(printable(rule), str(times[rule]), str(cost)) for rule, cost in verdict.costs.items()]
     names, figures = (max((len(row[column]) for row in rows), default=0) for column in (0, 2))
     yield from (f"{rule:<{names}}  {count:>6}  {cost:>{figures}}" for rule, count, cost in rows)
+
+
+def write_text(result: Result) -> str:
+    return describe(result, PAGE_WIDTH) + "\n"
