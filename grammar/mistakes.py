@@ -55,4 +55,6 @@ def describe(source: Source, written: list[Lexeme], found: Lexeme, acceptable: C
         guess = unknown("a selector cannot start so", word.text, ("each", *KINDS), Span(source, word.start, word.end))
         if guess.fix and guess.fix != word.text and written[-2].text in ("(", ","):
             return guess
+    if not found.text.isprintable() and found.kind == "STRAY":
+        return Diagnostic(f"unexpected invisible character U+{ord(found.text):04X}", span, "delete it")
     return Diagnostic(f'unexpected "{found.text[:40]}"', span, _HABITS.get(found.text, hint))

@@ -19,7 +19,8 @@ _MISREAD = (
     ("Ã[¡-¿‰€‡]|â€", "the file mixes UTF-8 with another encoding"),
     (
         # Other code pages show as a run of accented letters, or as a sign or a capital inside a word.
-        "\ufffd|[À-ÿ]{4}|[a-z][ŽŠŸ‚ƒ„†‡ˆ‰]|[A-Za-z][¡-©¬¯±³¶¸¹¼-¿][a-z]|(?<![^\\s,;])[ƒ£¥¯][A-Za-zÀ-ÿ]{2}",
+        "\ufffd|[À-ÿ]{4}|(?![«»…’“”•–—])[^\x00-\x7f]{4}|[ƒˆ‰˜‹][^\\s,;]|"
+        "[a-z][ŽŠŸ‚ƒ„†‡ˆ‰]|[A-Za-z][¡-©¬¯±³¶¸¹¼-¿][a-z]|(?<![^\\s,;])[ƒ£¥¯][A-Za-zÀ-ÿ]{2}",
         "the file is not UTF-8, and this does not read as Windows-1252",
     ),
 )
@@ -76,7 +77,7 @@ def _marked_encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
-    if b"\0" in data[:200]:
+    if data[:200].count(0) > 1:
         return ["utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"]
     declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?!utf)[\w-]+)""", data[:200], re.IGNORECASE)
     return ["utf-8", *([declared[1].decode()] if declared else [])]

@@ -61,9 +61,23 @@ def test_bad_input_exits_2_with_the_place_and_the_cause(utp, write):
 
 
 def test_parameters_come_from_a_file_and_then_the_command(examples, write):
-    data = write("n: 4\n", "data.yaml")
+    data = write('{"n": 4.0}', "data.json")
     for parameters, n in (({}, 4), ({"n": "5"}, 5)):
         assert len(utpdsl.solve(utpdsl.Problem(examples / "queens.utp", parameters, data)).values["q"]) == n
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(b"", "the file is empty"), (b"var x: 1..3\0\n", "not text"), (b"var x: 1..3\x1b", "invisible character U+001B")],
+)
+def test_a_damaged_file_is_refused_with_the_cause(write, content, message):
+    [error] = utpdsl.check(write(content))
+    assert message in error.message
+
+
+def test_whole_numbers_in_a_solution_may_have_a_point(write):
+    solution = write('{"format": 1.0, "values": {"x": 2.0}}', "solution.json")
+    assert utpdsl.verify(write("var x: 1..3"), solution).valid
 
 
 def test_an_input_is_never_overwritten(write):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from flattener.check import Checked
 from flattener.model import Model
-from grammar.diagnostic import Diagnostic, InputError, Source, error
+from grammar.diagnostic import Diagnostic, InputError, Source, Span, error
 from grammar.syntax import Expression, Name
 from grammar.text import read_source
 from utpdsl.formats import tables
@@ -44,6 +44,8 @@ def _read(path: Path, parameters: Mapping[Name, Expression]) -> Checked:
         _takes_none(parameters)
         return read_tables(path)
     source = read_source(path)
+    if not source.text.strip():
+        raise error("the file is empty", Span(source))
     if suffix == ".xml" or (suffix != ".utp" and source.text.lstrip().startswith("<")):
         _takes_none(parameters)
         return _read_xml(source)

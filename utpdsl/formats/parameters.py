@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -68,7 +69,7 @@ def _from_yaml(source: Source, node: yaml.Node) -> s.Expression:
         if any(value.value != "" for _, value in node.value):
             raise error("a parameter is a whole number, a Boolean, a list or a set", span, "a set is {1, 2}")
         return s.Operation(span, "set", tuple(_from_yaml(source, key) for key, _ in node.value))
-    text = node.value.strip()
+    text = re.sub(r"^(-?[0-9]+)\.0+$", r"\1", node.value.strip())
     if text.isascii() and text.isdigit() and len(text) < 30 and int(text) <= limits.NUMBER:
         return s.Number(span, int(text))
     return _from_python({"yes": "true", "no": "false"}.get(text.lower(), text), span)

@@ -106,7 +106,7 @@ def nested(declared: Declared, cells: Cells, index: tuple[int, ...] = ()) -> Any
 def read_solution_json(model: Model, source: Source, lenient: bool = False) -> Solution:
     """With `lenient`, what the model no longer has is left out, as a repair needs; else it is an error."""
     try:
-        data = json.loads(source.text.replace("\xa0", " "))
+        data = json.loads(source.text.replace("\xa0", " "), parse_float=_number)
     except json.JSONDecodeError as failure:
         raise error(
             f"this is not JSON: {failure.msg.lower()}", source.line_span(failure.lineno, failure.colno)
@@ -119,6 +119,12 @@ def read_solution_json(model: Model, source: Source, lenient: bool = False) -> S
 def solution_from_data(model: Model, data: object, source: Source, lenient: bool) -> Solution:
     """`data` is shaped like the JSON; errors point at the names in `source`."""
     return _Reader(model, source, lenient).solution(data)
+
+
+def _number(text: str) -> int | float:
+    """Data frames and spreadsheets write 12 as 12.0."""
+    whole, _, fraction = text.partition(".")
+    return int(whole) if fraction and not fraction.strip("0") else float(text)
 
 
 class _Reader:
@@ -151,7 +157,7 @@ class _Reader:
         model = self.model
         if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
             raise error(
-                f"this solution has format {str(data['format'])[:20]}; this utp reads format {FORMAT}",
+                f"this solution has format {json.dumps(data['format'])[:20]}; this utp reads format {FORMAT}",
                 self.place("format"),
             )
         records = self.field(data, "sessions", list, "a solution of a timetable") if model.classes else []
