@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Container, Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from grammar.diagnostic import InputError, Span, error, quote
@@ -63,6 +64,8 @@ class Cell(NamedTuple):
         if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text):
             hint = f"write {re.sub('[.,]', '', text)} if that separates thousands"
             raise error(f'"{text}" is ambiguous: it may have decimals', self.span, hint)
+        if re.fullmatch(r"\d(?:\.\d+)?[eE]\+?0?\d", text) and float(text).is_integer():
+            return int(float(text))
         if not (whole := re.fullmatch(r"([-+]?(?:\d{1,15}|\d{1,3}(?:[ '’]\d{3}){1,4}))(?:[.,]0*)?", text)):
             raise self.expected("a whole number")
         return int(re.sub("[ '’]", "", whole[1]))
@@ -87,6 +90,9 @@ class Cell(NamedTuple):
         """Each way to read it: year first; day and month in either order; or Excel's number of days."""
         if re.fullmatch(r"\d{5}(?:[.,]0*)?", self.text):
             return {_EXCEL_EPOCH + datetime.timedelta(int(self.text[:5]))}
+        for form in ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y"):
+            with suppress(ValueError):
+                return {datetime.datetime.strptime(self.text, form).date()}
         found = set()
         if parts := re.fullmatch(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[ T]0?0:00(?::00)?)?", self.text):
             a, b, c = map(int, parts.groups())
@@ -94,10 +100,8 @@ class Cell(NamedTuple):
             for order in (
                 [(a, b, c)] if a > 31 else [(year, b, a)] if "." in self.text else [(year, b, a), (year, a, b)]
             ):
-                try:
+                with suppress(ValueError):
                     found.add(datetime.date(*order))
-                except ValueError:
-                    continue
         return found
 
     def date(self) -> datetime.date:

@@ -59,7 +59,7 @@ def _sheets(data: bytes, span: Span) -> Iterator[tuple[str, dict[int, list[str]]
 
 def _rows(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # what a file says of its own size is often wrong
-    return iter(sheet.iter_rows())
+    yield from sheet.iter_rows()
 
 
 def _inspect(data: bytes, span: Span) -> bool:

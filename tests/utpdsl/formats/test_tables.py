@@ -81,7 +81,9 @@ def test_times_as_excel_stores_them(length, time, including):
     assert (part.length, part.times, part.days, part.weeks) == (90, (840,), (1, 2), (1, 3, 4))
 
 
-@pytest.mark.parametrize("date", [datetime.datetime(2027, 3, 15), 46461, "15/03/2027", "3/15/27", "15.03.2027"])
+@pytest.mark.parametrize(
+    "date", [datetime.datetime(2027, 3, 15), 46461, "15/03/2027", "3/15/27", "15.03.2027", "15-Mar-27"]
+)
 def test_dates_as_excel_stores_them(date, including):
     path = including(workbook(Timetable=[["name", "weeks", "starts"], ["T", 2, date]]), "a.xlsx", "")
     assert read_model(path).time.starts == datetime.date(2027, 3, 15)
@@ -98,6 +100,7 @@ def test_dates_as_excel_stores_them(date, including):
         (ROOMS.replace("labels", "seats"), "two columns give the capacity"),
         (ROOMS.replace("Salle é", "Аудитория").encode("cp1251"), "data.csv:2:1: error: the encoding is ambiguous"),
         (ROOMS.replace("Salle é", "Amphithéâtre").encode("mac_roman"), "the encoding is ambiguous"),
+        (ROOMS.replace("Salle é", "강의실").encode("cp949"), "the encoding is ambiguous"),
         (ROOMS.encode() + "é,1\n".encode("cp1252"), "mixes UTF-8"),
         (PARTS.replace("1h30", "1.5"), "ambiguous as a time"),
         (PARTS.replace("1h30", "2"), "it has no unit"),

@@ -111,6 +111,10 @@ def _rows(kind: str | None, table: Table) -> Iterator[Record | Diagnostic]:
             hint = f"a {kind} has {listing(field_headings(kind), 12)}; " if kind else ""
             message = f'the column "{heading.text}" is ignored' if heading.text else "a column has no heading"
             yield warning(message, heading.span, f"{hint}start its heading with # to say that it is a remark")
+    for row in (row for row in table.rows[-1:] if fold(row["name"].text) in ("total", "totals")):
+        yield warning(
+            f"this row declares a {kind or 'name'}", row["name"].span, "remove it if it only adds up the others"
+        )
     for row in table.rows:
         values = {key: cell for key, cell in row.items() if cell.text and key not in ("kind", "name", f"{kind} itself")}
         if (its_kind := kind or KINDS.get(fold(row["kind"].text))) is None:

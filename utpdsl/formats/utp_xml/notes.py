@@ -52,4 +52,4 @@ def _reveal(source: Source, root: Element) -> None:
         parent.attrib.update(dict(held.attrib))
         for element in list(held):
             note.addprevious(element)
-    etree.strip_tags(root, etree.ProcessingInstruction)  # type: ignore[arg-type]
+    etree.strip_tags(root, etree.ProcessingInstruction)
