@@ -6,56 +6,50 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import chain, count, repeat
+from math import inf
 
 from backends.base import Events, Exhausted, Found, Options
 from flattener.core import Core
 from utpdsl.solving.team import News, Report
 
 Listen = Callable[[], News]
+Hints = Sequence[dict[int, int]]
 _HEAD_START = 0.5
 """Seconds that the exact engine waits, as most small timetables are solved before OR-Tools could be loaded."""
-_FIRST_SLICE = 3.0
+_FIRST_TURN = 3.0
 _MOVES_PER_DECISION = 10
 _EXACT_SIZE = 400
 """Up to this many decisions, CP-SAT heeds its limit on effort closely enough to take turns with the search."""
 
 
-def _wanted(listen: Listen, part: int, until: float = float("inf")) -> bool:
-    return part not in listen().solved and time.monotonic() < until
+def _is_over(listen: Listen, part: int, until: float = inf) -> bool:
+    return part in listen().solved or time.monotonic() > until
 
 
-def _in_turns(parts: Sequence[Core], engine: Callable[..., Events], listen: Listen) -> Iterator[Report]:
-    """Gives each unsolved part ever longer turns, so that a hard part does not hide an impossible one."""
-    left = list(range(len(parts)))
-    for turn in count():
-        if not (left := [part for part in left if _wanted(listen, part)]):
-            return
-        for part in list(left):
-            until = time.monotonic() + (_FIRST_SLICE * 3**turn if len(left) > 1 else float("inf"))
-            for event in engine(parts[part], stop=lambda part=part, until=until: not _wanted(listen, part, until)):
-                yield Report(event, part)
-                if isinstance(event, Found | Exhausted):
-                    left.remove(part)
-                    break
-
-
-def searcher(
-    parts: Sequence[Core], options: Options, hints: Sequence[dict[int, int]], listen: Listen
-) -> Iterator[Report]:
+def searcher(parts: Sequence[Core], options: Options, hints: Hints, listen: Listen) -> Iterator[Report]:
     from backends import search
 
     for part, core in enumerate(parts):
         if search.suits(core):
-            stop = partial(lambda part: not _wanted(listen, part), part)
-            yield from (Report(event, part) for event in search.satisfy(core, replace(options, hint=hints[part]), stop))
+            events = search.satisfy(core, replace(options, hint=hints[part]), partial(_is_over, listen, part))
+            yield from (Report(event, part) for event in events)
 
 
-def prover(parts: Sequence[Core], options: Options, listen: Listen) -> Iterator[Report]:
+def prover(parts: Sequence[Core], options: Options, hints: Hints, listen: Listen) -> Iterator[Report]:
+    """Gives each unsolved part ever longer turns, so that a hard part does not hide an impossible one."""
     time.sleep(_HEAD_START)
     from backends import cpsat
 
-    return _in_turns(parts, partial(cpsat.solve, options=replace(options, hint={})), listen)
+    left, seconds = set(range(len(parts))), _FIRST_TURN
+    while left := left - listen().solved:
+        for part in sorted(left):
+            stop = partial(_is_over, listen, part, time.monotonic() + seconds if len(left) > 1 else inf)
+            for event in () if stop() else cpsat.solve(parts[part], replace(options, hint=hints[part]), stop=stop):
+                yield Report(event, part)
+                if isinstance(event, Found | Exhausted):
+                    left.discard(part)
+        seconds *= 3
 
 
 def alone(core: Core, options: Options) -> Events:
@@ -64,9 +58,9 @@ def alone(core: Core, options: Options) -> Events:
 
     size = len(core.decisions)
     for turn in count():
-        moves = count(-(200 + _MOVES_PER_DECISION * size) * 4**turn)
+        tired = chain(repeat(False, (200 + _MOVES_PER_DECISION * size) * 4**turn), repeat(True))
         turned = replace(options, seed=options.seed + 1_000_003 * turn)
-        for event in search.satisfy(core, turned, lambda moves=moves: next(moves) > 0) if search.suits(core) else ():  # type: ignore[misc]
+        for event in search.satisfy(core, turned, tired.__next__) if search.suits(core) else ():
             yield event
             if isinstance(event, Found):
                 return

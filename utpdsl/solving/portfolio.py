@@ -16,7 +16,6 @@ from flattener.decompose import PRIMITIVES, SET_PRIMITIVES, decompose
 from flattener.primitives import complete, cost, least_cost
 from flattener.reduce import Reduced, without_objective
 from utpdsl.solving import members
-from utpdsl.solving.request import Request
 from utpdsl.solving.team import Executor, Local, Member, News
 
 _LEAST_PART = 200
@@ -28,12 +27,11 @@ _ANNOUNCE_EVERY = 1.0
 _SEED_STEP = 7919
 
 
-def solve(core: Core, request: Request) -> Events:
-    options = request.options
-    if options.enumerate or not (request.cluster or core.has_tasks):
+def solve(core: Core, options: Options, cluster: str | None) -> Events:
+    if options.enumerate or not (cluster or core.has_tasks):
         yield from BACKENDS["cpsat"].solve(core, options)
         return
-    if core.objective and len(core.decisions) <= _SMALL and not request.cluster:
+    if core.objective and len(core.decisions) <= _SMALL and not cluster:
         from backends import cpsat
 
         for event in cpsat.solve(core, options, effort=1):
@@ -42,18 +40,18 @@ def solve(core: Core, request: Request) -> Events:
                 return
             if isinstance(event, Found):
                 options = replace(options, hint={var: event.values[var] for var in core.decisions})
-    with _executor(request) as executor:
+    with _executor(options.workers, cluster) as executor:
         values = yield from _satisfy(core, options, executor)
         if values is not None and core.objective:
             yield from _improve(core, values, options, executor)
 
 
-def _executor(request: Request) -> AbstractContextManager[Executor]:
-    if request.cluster is None:
-        return nullcontext(Local(request.options.workers))
+def _executor(workers: int, cluster: str | None) -> AbstractContextManager[Executor]:
+    if cluster is None:
+        return nullcontext(Local(workers))
     from utpdsl.solving.cluster import Cluster
 
-    return Cluster(request.cluster)
+    return Cluster(cluster)
 
 
 def _satisfy(core: Core, options: Options, executor: Executor) -> Generator[Event, None, list[int] | None]:
@@ -94,7 +92,7 @@ def _satisfying(
             partial(members.searcher, cores, replace(options, seed=options.seed + _SEED_STEP * i), hints)
             for i in range(searchers)
         ),
-        partial(members.prover, cores, exact),
+        partial(members.prover, cores, exact, hints),
     ]
     with executor.start(team) as running:
         while running.working and len(solved) < len(parts):

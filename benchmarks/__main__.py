@@ -1,0 +1,13 @@
+"""Runs every benchmark, or those that are named: `python -m benchmarks speed growth`."""
+
+import subprocess
+import sys
+
+NAMES = ("speed", "growth", "l3", "conflicts", "quality", "anytime", "sets", "encodings", "editor")
+
+failed = []
+for name in sys.argv[1:] or NAMES:
+    print(f"## {name}\n", flush=True)
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False).returncode:
+        failed.append(name)
+sys.exit(f"failed: {', '.join(failed)}" if failed else 0)
