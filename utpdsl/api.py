@@ -83,7 +83,7 @@ def flatten(
     """One self-contained file for the back end's own tool; for `json`, the constraints that the rules yield."""
     from flattener.sectioning import sectioned
     from utpdsl.formats.constraints_json import constraints_to_json
-    from utpdsl.solving.run import flatten_model
+    from utpdsl.solving.attempt import flatten_model
 
     writers = [name for name, one in BACKENDS.items() if one.suffix] + ["json"]
     if backend not in writers:

@@ -16,7 +16,8 @@ from utpdsl.explain.locate import Locator, Site
 from utpdsl.explain.relax import Relaxation
 from utpdsl.result import Result
 from utpdsl.solving.request import Request
-from utpdsl.solving.run import Run, solve_model
+from utpdsl.solving.attempt import Run
+from utpdsl.solving.run import solve_model
 from utpdsl.solving.supervisor import Message
 
 _PATIENCE_FOR_TIMETABLES = 60.0

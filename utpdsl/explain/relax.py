@@ -24,7 +24,8 @@ from utpdsl.explain.shrink import Shrinker
 from utpdsl.explain.wording import causes
 from utpdsl.result import Cause, Result
 from utpdsl.solving.request import Progress, Request
-from utpdsl.solving.run import Run, solve_model
+from utpdsl.solving.attempt import Run
+from utpdsl.solving.run import solve_model
 from utpdsl.solving.supervisor import Message
 
 _HOPELESS = 20

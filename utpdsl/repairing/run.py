@@ -21,7 +21,7 @@ from utpdsl.repairing.pins import pinned
 from utpdsl.repairing.search import Search
 from utpdsl.result import Result
 from utpdsl.solving.request import Progress, Request
-from utpdsl.solving.run import Run, checked
+from utpdsl.solving.attempt import Run, checked
 from utpdsl.solving.supervisor import Message
 
 _REPORT_EVERY = 1.0
