@@ -24,6 +24,7 @@ _INTEGER_FILTERS: dict[type[c.Primitive], Callable[[State, Any], None]] = {
     c.Element: integers.element,
     c.NoOverlap: integers.no_overlap,
 }
+_COMBINATIONS: dict[str, Callable[..., None]] = {"union": sets.union, "inter": sets.inter, "diff": sets.diff}
 _MOST_ELEMENTS = 10_000
 Watched = int | SetVar
 
@@ -63,7 +64,7 @@ class Network:
             case c.Shares():
                 run = partial(sets.shares, most=k.most)
             case c.Combine():
-                run = {"union": sets.union, "inter": sets.inter, "diff": sets.diff}[k.operator]
+                run = _COMBINATIONS[k.operator]
             case _:
                 run = sets.subset if isinstance(k, c.Subset) else sets.partition
         sizes = [one.size.var for one in operands] + ([k.target.var] if isinstance(k, c.Card) else [])

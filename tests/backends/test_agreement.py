@@ -13,9 +13,9 @@ ROUNDS = int(os.environ.get("UTP_ROUNDS", 1))
 # Back end, options, and one in how many of the models it takes: slow starters take fewer.
 TARGETS = [
     ("cpsat", {}, 1),
-    ("cnf", {}, 1),
-    *(("cnf", {"encoding": encoding}, 6) for encoding in ("direct", "log", "order")),
-    ("propagate", {}, 2),
+    ("cnf", {}, 2),
+    *(("cnf", {"encoding": encoding}, 12) for encoding in ("direct", "log", "order")),
+    ("propagate", {}, 3),
     ("minizinc", {}, 8),
     ("chr", {}, 8),
     *(("pb", {"encoding": encoding}, 4) for encoding in ("mixed", "direct", "log", "order")),

@@ -107,7 +107,8 @@ def test_the_comments_of_dimacs_read_a_model_back(write):
         var y: 0..20
         var S: set of 1..3
         var b: bool
-        constraint y == "größe p cnf" + 2 and y * y == 36 and 1 in S and (b xor 2 in S) and (b or 3 in S) and card(S) == 1
+        constraint y == "größe p cnf" + 2 and y * y == 36
+        constraint 1 in S and (b xor 2 in S) and (b or 3 in S) and card(S) == 1
     """)
     flattened = utpdsl.flatten(path, "cnf", reduce=False)
     formula = CNF(from_string=flattened.text)
