@@ -41,6 +41,7 @@ lock: | $(VENV)/.development  ## pin the dependencies anew after a change to pyp
 vsix:  ## package the VS Code extension
 	$(MAKE) -C vscode-extension $@
 
+test-vscode: programs
 test-extension test-vscode: $(VENV)/.development
 	$(IN_VENV) $(MAKE) -C vscode-extension $@
 
