@@ -168,7 +168,15 @@ def _complement(domain: Domain) -> Domain:
 
 @lru_cache(maxsize=1 << 14)
 def _intersection(a: Domain, b: Domain) -> Domain:
-    lows, highs = [], []
+    lows: list[int] = []
+    highs: list[int] = []
+    if 8 * len(b.lows) < len(a.lows):
+        # A period cuts a grid into a few runs, and slicing these is far quicker than walking the grid.
+        for run in (_clamped.__wrapped__(a, low, high) for low, high in b.intervals):
+            lows += run.lows
+            highs += run.highs
+        both = Domain(tuple(lows), tuple(highs))
+        return a if both == a else both
     i = j = 0
     a_lows, a_highs, b_lows, b_highs = a.lows, a.highs, b.lows, b.highs
     while i < len(a_lows) and j < len(b_lows):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from math import inf
 
 from flattener.model import Model
@@ -15,10 +15,9 @@ from utpdsl.explain.judge import Judge
 from utpdsl.explain.locate import Locator, Site
 from utpdsl.explain.relax import Relaxation
 from utpdsl.result import Result
-from utpdsl.solving.request import Request
 from utpdsl.solving.attempt import Run
+from utpdsl.solving.request import Request
 from utpdsl.solving.run import solve_model
-from utpdsl.solving.supervisor import Message
 
 _PATIENCE_FOR_TIMETABLES = 60.0
 _PATIENCE_FOR_THE_REST = 5.0
@@ -51,7 +50,7 @@ def locator(model: Model, request: Request, patience: float) -> Locator:
     return Locator(Judge(Facts(model), request.options.seed, patience), (one.classes for one in findings(model)))
 
 
-def _scouted(model: Model, request: Request, start: Solution | None) -> Generator[Message, None, Result]:
+def _scouted(model: Model, request: Request, start: Solution | None) -> Run:
     """No engine refutes a large timetable whole, so while none is found some of the time goes to its small places."""
     run, scout = solve_model(model, request, start), _scout(model, request)
     latest, due = Result("unknown"), time.monotonic() + _SCOUT_AFTER

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Generator
 from dataclasses import replace
 from itertools import chain
 
@@ -12,22 +11,26 @@ from utpdsl.explain.shrink import Shrinker
 from utpdsl.explain.wording import causes
 from utpdsl.result import Result
 from utpdsl.solving.request import Progress
-from utpdsl.solving.supervisor import Message
+from utpdsl.solving.run import Run
 
 _UNFINISHED = "Time ran out, so this conflict may not be minimal; --explain SECONDS gives it longer."
+_BEYOND_REACH = "No conflict was found. Rules that filter by group are left out while students have no group."
 _NOT_FOUND = "Time ran out before a conflict was found; --explain SECONDS gives it longer."
 
 
-def explain(locator: Locator, result: Result, site: Site | None = None) -> Generator[Message, None, Result]:
+def explain(locator: Locator, result: Result) -> Run:
     """`result` is the proved `infeasible`. What is yielded stands if the run is stopped."""
     yield replace(result, notes=(_NOT_FOUND,))
     yield Progress("explaining")
-    if site is None and locator.scopes:
-        site = found if isinstance(found := locator.find(), Site) else None
-    return (yield from shrunk(Shrinker(locator, site or Site(locator.whole)), result))
+    site = locator.find() if locator.scopes or not locator.facts.complete else None
+    if not isinstance(site, Site):
+        if not locator.facts.complete:
+            return replace(result, notes=(_BEYOND_REACH,))
+        site = Site(locator.whole)
+    return (yield from shrunk(Shrinker(locator, site), result))
 
 
-def shrunk(shrinker: Shrinker, result: Result) -> Generator[Message, None, Result]:
+def shrunk(shrinker: Shrinker, result: Result) -> Run:
     def so_far() -> Result:
         conflict = causes(shrinker.judge.facts.model, shrinker.facts)
         return replace(

@@ -98,6 +98,8 @@ class Facts:
         self._of_part: defaultdict[str, list[Fact]] = defaultdict(list)
         self._classless: list[Fact] = []
         self.all: list[Fact] = []
+        self.complete = True
+        """Whether the facts say all that the model does."""
         for fact, classes in (*self._rules(), *self._classes(), *self._students(), *self._clashes()):
             self.all.append(fact)
             for name in classes:
@@ -136,7 +138,10 @@ class Facts:
         for rule in model.rules:
             # A filter by students picks too much while each stands with every class that they might attend.
             filters = (one for selector in rule.selectors for within in selector.within for one in within.alternatives)
-            if rule.weight is not None or (model.undecided and any(f.mentions("group", "student") for f in filters)):
+            if rule.weight is not None:
+                continue
+            if model.undecided and any(one.mentions("group", "student") for one in filters):
+                self.complete = False
                 continue
             for instance in _split(rule, self.selection.instances(rule)):
                 classes = classes_of(instance)

@@ -47,10 +47,12 @@ def is_refuted(core: Core) -> bool:
 
 
 def first_answer(core: Core, options: Options, seconds: float) -> Found | Exhausted | None:
-    from backends import cpsat, search
+    from backends import cpsat
 
     def engines() -> Events:
         if core.has_tasks and len(core.decisions) > _LARGE:
+            from backends import search
+
             yield from search.satisfy(core, options, after(seconds))
         yield from cpsat.solve(core, options, stop=after(seconds))
 

@@ -7,7 +7,7 @@ bound. Of a rule that is broken, only the constraints that stand in a conflict a
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from backends.base import Found, Options, SolverError
@@ -23,13 +23,13 @@ from utpdsl.explain.locate import Locator, Site
 from utpdsl.explain.shrink import Shrinker
 from utpdsl.explain.wording import causes
 from utpdsl.result import Cause, Result
-from utpdsl.solving.request import Progress, Request
 from utpdsl.solving.attempt import Run
+from utpdsl.solving.request import Progress, Request
 from utpdsl.solving.run import solve_model
-from utpdsl.solving.supervisor import Message
 
 _HOPELESS = 20
 """A rule that stands in this many conflicts is let go whole."""
+_WORDING = 10.0
 _IMPROVING = 60.0
 """Seconds of work spent on breaking fewer rules, when there is no time limit."""
 
@@ -55,7 +55,6 @@ class Relaxation:
         self.request, self.infeasible = request, infeasible
         self.conflicts: list[Shrinker] = []
         self.sizes = Counter(fact.name for fact in self.facts.all if fact.is_rule)
-        self.worded: dict[Shrinker, tuple[Cause, ...]] = {}
         self.best: Result | None = None
         self.let_go: set[Fact] = set()
 
@@ -86,9 +85,10 @@ class Relaxation:
                 if (fewest := self.fewest()) == broken:
                     break
                 broken = fewest
-        if self.best is None or self.best._solution is None:
+        if self.best is None:
             return self.infeasible
-        yield (best := self.relaxed(self.best._solution, self.infeasible))
+        self.judge.allow(_WORDING)
+        yield (best := replace(self.best, conflicts=tuple(map(self.words, self.proof()))))
         return (yield from self.improved(best)) if self.facts.model.optimises or self.request.backend else best
 
     def breaks(self, result: Result) -> int:
@@ -124,25 +124,23 @@ class Relaxation:
             note = f"At least {counted(least, 'rule')} must be broken; fewer than these might do."
         else:
             note = "No solution breaks fewer rules: each conflict needs one of its rules broken."
-        return replace(result, conflicts=tuple(map(self.words, self.proof(least))), notes=(note,))
+        return replace(result, notes=(note,))
 
-    def proof(self, least: int) -> Sequence[Shrinker]:
+    def proof(self) -> Sequence[Shrinker]:
         """Conflicts that share no rule, if there are enough; else all that differ in their rules."""
         distinct = {_names(one): one for one in self.conflicts}
         disjoint: list[frozenset[str]] = []
         for names in sorted(distinct, key=len):
             if all(map(names.isdisjoint, disjoint)):
                 disjoint.append(names)
-        return [distinct[names] for names in (disjoint if len(disjoint) >= least else distinct)]
+        return [distinct[names] for names in (disjoint if len(disjoint) >= len(self.fewest()) else distinct)]
 
     def words(self, conflict: Shrinker) -> tuple[Cause, ...]:
-        if conflict not in self.worded:
-            for _ in conflict.to_declarations():
-                pass
-            self.worded[conflict] = causes(self.facts.model, conflict.facts)
-        return self.worded[conflict]
+        for _ in conflict.to_declarations():
+            pass
+        return causes(self.facts.model, conflict.facts)
 
-    def improved(self, best: Result) -> Generator[Message, None, Result]:
+    def improved(self, best: Result) -> Run:
         """Hands what is left of the model to the chosen back end, which also sees to the preferences."""
         run = solve_model(self.facts.loosened(self.let_go), self.request, best._solution)
         sign = -1 if self.facts.model.goal and self.facts.model.goal.maximize else 1
@@ -150,7 +148,7 @@ class Relaxation:
             if not isinstance(message, Result):
                 yield message
             elif message._solution is not None and message._solution is not best._solution:
-                other = self.relaxed(message._solution, message)
+                other = replace(self.relaxed(message._solution, message), conflicts=best.conflicts)
                 if (self.breaks(other), sign * (other.objective or 0)) <= (
                     self.breaks(best),
                     sign * (best.objective or 0),

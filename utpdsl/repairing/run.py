@@ -20,8 +20,8 @@ from utpdsl.repairing.groups import regrouped
 from utpdsl.repairing.pins import pinned
 from utpdsl.repairing.search import Search
 from utpdsl.result import Result
-from utpdsl.solving.request import Progress, Request
 from utpdsl.solving.attempt import Run, checked
+from utpdsl.solving.request import Progress, Request
 from utpdsl.solving.supervisor import Message
 
 _REPORT_EVERY = 1.0

@@ -179,11 +179,14 @@ class Search:
         if is_refuted(core):
             yield Exhausted()
             return
-        options, stop = replace(self.options, workers=1, hint=encode(self.model, core, like)), after(seconds)
-        tuning = tuning if core.has_tasks else {}
-        for event in cpsat.solve(core, options, None, lambda: stop() or time.process_time() > self.ends, **tuning):
+        options, spent = replace(self.options, workers=1, hint=encode(self.model, core, like)), after(seconds)
+
+        def stop() -> bool:
+            return spent() or time.process_time() > self.ends
+
+        for event in cpsat.solve(core, options, None, stop, **(tuning if core.has_tasks else {})):
             if isinstance(event, Found):
-                stop = after(seconds)
+                spent = after(seconds)
             yield event
 
     def _bound(self, facts: Facts, free: Collection[Session]) -> None:

@@ -20,7 +20,7 @@ def part(name, fields="", classes=None, sessions=1):
 CASES = {
     "class A has 50 students, and its largest room, Large, seats 40": (
         part("A", "rooms: Small, Large") + "student S { count: 50; courses: KA }",
-        {"capacity"},
+        {"capacity", "sectioning"},
     ),
     "part PA has 5 students to place, and 4 places in 2 classes": (
         part("A", classes="class A, B { max: 2 }") + "student S { count: 5; courses: KA }",

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import lru_cache, reduce
-from operator import or_
+from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from flattener.domain import Domain
@@ -46,8 +45,8 @@ def _demands(starts: Starts, sessions: Sequence[Session], kind: str = "", name: 
         return
     length = starts.length(sessions[0])
     domains = [starts.of(one) for one in sessions]
-    for _, timing, bound in starts.timings.get((kind, name), ()):
-        if not bound.isdisjoint(sessions):
+    for _, timing, by_class in starts.timings.get((kind, name), ()):
+        if bound := by_class.get(sessions[0].class_):
             allowed = timing.starts(starts.model.time, length)
             domains = [d & allowed if one in bound else d for one, d in zip(sessions, domains, strict=True)]
     yield from (_Demand(domain, length, count, (sessions[0].class_,)) for domain, count in Counter(domains).items())
@@ -73,7 +72,7 @@ def _service(
     if least <= part.sessions * len(sure):
         return [one for name in sure for one in _demands(starts, model.sessions_of(name), "teacher", teacher)]
     domains = {one.starts for name in mine for one in _demands(starts, model.sessions_of(name), "teacher", teacher)}
-    return [_Demand(reduce(or_, domains), part.length, least, mine)] if domains else []
+    return [_Demand(_union(frozenset(domains)), part.length, least, mine)] if domains else []
 
 
 def _rooms(
@@ -120,8 +119,10 @@ def _overload(model: Model, kind: str, resources: Sequence[Entity], demands: Seq
     for inside in _windows(demands, len(resources)):
         sessions, hours = sum(one.sessions for one in inside), sum(one.sessions * one.length for one in inside)
         grids = {(one.starts, one.length) for one in inside}
-        open_time = _union(_covered(*grid) for grid in grids).size * len(resources)
-        places = _places(_union(starts for starts, _ in grids), min(length for _, length in grids)) * len(resources)
+        open_time = _union(frozenset(_covered(*grid) for grid in grids)).size * len(resources)
+        places = _places(_union(frozenset(starts for starts, _ in grids)), min(length for _, length in grids)) * len(
+            resources
+        )
         if hours <= open_time and sessions <= places:
             continue
         classes = tuple(dict.fromkeys(name for one in inside for name in one.classes))
@@ -146,6 +147,6 @@ def _windows(demands: Sequence[_Demand], resources: int) -> Iterator[Sequence[_D
         yield demands
 
 
-def _union(domains: Iterable[Domain]) -> Domain:
-    distinct = set(domains)
-    return distinct.pop() if len(distinct) == 1 else Domain.spanning(i for one in distinct for i in one.intervals)
+@lru_cache(maxsize=1024)
+def _union(domains: frozenset[Domain]) -> Domain:
+    return next(iter(domains)) if len(domains) == 1 else Domain.spanning({i for one in domains for i in one.intervals})

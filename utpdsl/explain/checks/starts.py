@@ -5,8 +5,10 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 from flattener.catalog.order import Sequenced
@@ -31,9 +33,12 @@ class Starts:
     def __init__(self, model: Model, instances: Iterable[Instance]) -> None:
         self.model = model
         self.grids = {n: model.time.grid(p.times, p.days, p.weeks, p.length) for n, p in model.parts.items()}
-        self.narrowed: dict[Session, Domain] = {}
-        self.causes: defaultdict[Session, list[str]] = defaultdict(list)
-        self.timings: defaultdict[tuple[str | None, str], list[tuple[Rule, Timing, set[Session]]]] = defaultdict(list)
+        self.left: dict[str | Session, Domain] = {name: self.grids[one.part] for name, one in model.classes.items()}
+        """By class, and by session where one differs from its class."""
+        self.causes: defaultdict[str | Session, list[str]] = defaultdict(list)
+        self.timings: defaultdict[tuple[str | None, str], list[tuple[Rule, Timing, dict[str, list[Session]]]]] = (
+            defaultdict(list)
+        )
         """By room or teacher: what binds only the sessions that it ends up with."""
         self.sequences: list[Instance] = []
         for instance in instances:
@@ -47,7 +52,8 @@ class Starts:
                 self._narrow(pin.session, Domain.only(pin.start), "its pin")
 
     def of(self, session: Session) -> Domain:
-        return self.narrowed.get(session, self.grids[self.model.classes[session.class_].part])
+        of_class = self.left[session.class_]
+        return of_class & self.left[session] if session in self.left else of_class
 
     def length(self, session: Session) -> int:
         return self.model.part_of(session.class_).length
@@ -68,18 +74,23 @@ class Starts:
         return [one for one in pair.sessions if one.class_ in classes]
 
     def _time(self, rule: Rule, predicate: Timing, pair: Pair) -> None:
+        model = self.model
+        by_class = {name: list(sessions) for name, sessions in groupby(pair.sessions, key=itemgetter(0))}
         if pair.conditional:
-            self.timings[pair.kind, pair.entity].append((rule, predicate, set(pair.sessions)))
-        sure = self._sure(pair)
-        allowed = {length: predicate.starts(self.model.time, length) for length in set(map(self.length, sure))}
-        for session in sure:
-            self._narrow(session, allowed[self.length(session)], f"rule {rule.name}")
+            self.timings[pair.kind, pair.entity].append((rule, predicate, by_class))
+        allowed = cache(partial(predicate.starts, model.time))
+        for name, sessions in by_class.items():
+            if self.is_sure(pair.kind, pair.entity, name):
+                part = model.part_of(name)
+                whole: Sequence[str | Session] = [name]
+                for subject in whole if len(sessions) == part.sessions else sessions:
+                    self._narrow(subject, allowed(part.length), f"rule {rule.name}")
 
-    def _narrow(self, session: Session, allowed: Domain, cause: str) -> None:
-        before = self.of(session)
+    def _narrow(self, subject: str | Session, allowed: Domain, cause: str) -> None:
+        before = self.left[subject] if isinstance(subject, str) else self.of(subject)
         if (after := before & allowed).size < before.size:
-            self.narrowed[session] = after
-            self.causes[session].append(cause)
+            self.left[subject] = after
+            self.causes[subject].append(cause)
 
     def findings(self) -> Iterator[Finding]:
         yield from list(self._without_start()) or self._out_of_order()
@@ -91,7 +102,7 @@ class Starts:
             if (session := next((one for one in model.sessions_of(name) if not self.of(one)), None)) is None:
                 continue
             if grid:
-                causes = listing(dict.fromkeys(self.causes[session]))
+                causes = listing(dict.fromkeys([*self.causes[name], *self.causes[session]]))
                 message = f"{session} has no start: its grid has {grid.size:,}, and none is left by {causes}"
                 yield Finding(message, class_.span, "widen the grid, or loosen a rule", (name,))
             else:
