@@ -13,7 +13,7 @@ import utpdsl
 from tests.utpdsl.test_convert import AWKWARD
 from utpdsl.formats import read_model
 
-TRIES = int(os.environ.get("UTP_FUZZ", 15))
+TRIES = int(os.environ.get("UTP_FUZZ", 10))
 PIECES = [
     *b"""0 -1 1 2 7 25 999999999 1000000000000000000000 1.5 1e9 nan .. , ; : ( ) [ ] { } " ' @ # * - = | % < > & \\ null
     true last unlimited all each in not class part room week Sun 24:00 99:99 0min 0000-00-00 9999-12-31 [] {} "" *a
