@@ -28,7 +28,8 @@ not_here   @ free(Resource, First, Last, Room), offered(_, Resource, From, To, L
                  Load > Room, From =< Last, First =< To | not_all(When) pragma no_history.
 
 post(cumulative(Loads, Capacity, Horizon)) :-
-    ranges(Horizon, [First-Last]), new_id(Resource), free(Resource, First, Last, Capacity), maplist(load(Resource), Loads).
+    ranges(Horizon, [First-Last]), new_id(Resource), free(Resource, First, Last, Capacity),
+    maplist(load(Resource), Loads).
 
 load(Resource, task(Start, Length, Load, Written)) :-
     operand(Start, X+Offset), maplist(literal, Written, When), new_id(Id),
