@@ -15,6 +15,8 @@ from grammar.diagnostic import Span, error
 from grammar.lexer import unquote
 
 _ASSOCIATIVE = ("+", "and", "or", "union", "inter")
+_RUN = 2000
+"""The operands of one flat node. Each new one copies those before it, so a longer run starts another node."""
 
 
 class Token(NamedTuple):
@@ -65,7 +67,7 @@ def _date(token: Token) -> s.Date:
 def _operation(operator: str, left: s.Expression, right: s.Expression) -> s.Operation:
     # Long sums and conjunctions stay flat, so that their length is not depth.
     flat = operator in _ASSOCIATIVE and isinstance(left, s.Operation) and left.operator == operator
-    operands = left.operands if flat and isinstance(left, s.Operation) else (left,)
+    operands = left.operands if flat and isinstance(left, s.Operation) and len(left.operands) < _RUN else (left,)
     return s.Operation(left.span.to(right.span), operator, (*operands, right))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from flattener.catalog.custom import Guarded
 from flattener.check import values as v
@@ -22,6 +22,8 @@ from grammar.diagnostic import InputError, Span, counted, error, listing
 Locals: TypeAlias = Mapping[str, Value]
 Global: TypeAlias = s.Param | s.Let | s.Var
 ENTITY_KINDS = tuple(kind for kind in s.KINDS if kind != "session")
+_TURNS = "\n"
+"""Under this key, which no name can be, a scope holds about how many turns the loops around it take in all."""
 _CONSTANTS: Locals = {"true": True, "false": False}
 
 
@@ -90,7 +92,7 @@ class Grounder:
             terms.append(v.truth(self.ground(other, scope), other.span))
         return v.junction("and" if node.operator == "and" else "or", terms, node.span)
 
-    def turns(self, loops: Sequence[s.Loop], scope: Locals, around: int = 1) -> Iterator[tuple[Locals, Term]]:
+    def turns(self, loops: Sequence[s.Loop], scope: Locals) -> Iterator[tuple[Locals, Term]]:
         """The scope of each turn, and the condition over variables on which it counts."""
         if not loops:
             yield scope, True
@@ -108,18 +110,17 @@ class Grounder:
         else:
             found = over.items if isinstance(over, Array) else v.items(over, loop.over.span)
         self.steps += len(found)
-        if self.steps > limits.STEPS or around * len(found) > 5 * limits.STEPS:
+        turns = cast(int, scope.get(_TURNS, 1)) * len(found)
+        if self.steps > limits.STEPS or turns > 5 * limits.STEPS:
             raise error("these loops take too many turns", span, f"a model may take {limits.STEPS:,} steps to unroll")
         for item in found:
             condition, value = item if isinstance(item, Maybe) else (True, item)
-            inner = {**scope, loop.name.text: value}
+            inner = {**scope, loop.name.text: value, _TURNS: turns if loop.condition is None else 1}
             if loop.condition is not None:
                 test = v.truth(self.ground(loop.condition, inner), loop.condition.span)
                 condition = test if condition is True else v.junction("and", [condition, test], span)
             if condition is not False:
-                for innermost, more in self.turns(
-                    loops[1:], inner, around * len(found) if loop.condition is None else 1
-                ):
+                for innermost, more in self.turns(loops[1:], inner):
                     yield innermost, more if condition is True else v.junction("and", [condition, more], span)
 
     def possible(self, term: Term, span: Span) -> Domain:

@@ -186,6 +186,8 @@ class _Reducer:
                 self.watchers[var].add(index)
             if store.changed:
                 self.dirty[self.rank[index]].add(index)
+        if store.changed:
+            store.rewriter.sets.clear()
         for var in store.changed:
             for watcher in self.watchers.get(var, ()):
                 self.dirty[self.rank[watcher]].add(watcher)
@@ -209,8 +211,8 @@ class _Reducer:
 
 
 def _rank(k: c.Primitive | None) -> int:
-    """Merges and domains come first, since they make the rest cheaper; resources come last, since they are large."""
-    if isinstance(k, c.NoOverlap | c.Cumulative | c.Measure):
+    """Merges and domains come first, since they make the rest cheaper; resources and pairs of sets, large or many, last."""
+    if isinstance(k, c.NoOverlap | c.Cumulative | c.Measure | c.Shares):
         return 2
     merges = isinstance(k, c.Linear) and len(k.terms) == 2 and k.allowed.fixed
     return 0 if merges or (isinstance(k, c.Clause) and len(k.literals) <= 1) else 1

@@ -15,6 +15,8 @@ class Rewriter:
 
     def __init__(self, image: Callable[[int], Ref], domains: Domains) -> None:
         self.image, self.domains = image, domains
+        self.sets: dict[int, tuple[SetOf, SetOf]] = {}
+        """By identity, each set met so far and its new form: many constraints share one. Clear it after a change."""
 
     def ref(self, ref: Ref) -> Ref:
         new = self.image(ref.var)
@@ -36,7 +38,10 @@ class Rewriter:
         return result
 
     def set(self, one: SetOf) -> SetOf:
-        return SetOf(one.name, tuple([(e, new) for e, old in one.members if (new := self.lit(old)) != FALSE]))
+        if id(one) not in self.sets:
+            members = tuple([(e, new) for e, old in one.members if (new := self.lit(old)) != FALSE])
+            self.sets[id(one)] = one, one if members == one.members else SetOf(one.name, members)
+        return self.sets[id(one)][1]
 
     def tasks(self, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
         ref, lit = self.ref, self.lit
