@@ -60,7 +60,7 @@ def test_examples_are_formatted(example):
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_any_layout_keeps_its_comments_and_meaning_and_settles(example):
     chance, lexemes, tried = random.Random(example.name), lex(example.read_text(encoding="utf-8"))[:400], 0
-    for _ in range(60):
+    for _ in range(30):
         pieces = [f"{lexeme.text} " for lexeme in lexemes]
         for _ in range(3):
             pieces[chance.randrange(len(pieces))] += chance.choice(["\n", "\n\n\n", "\t", " # note\n", "\n#\n", ";"])

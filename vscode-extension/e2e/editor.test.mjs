@@ -72,7 +72,7 @@ step("a wrong name gets an error and a completion", async () => {
 
 step("Flatten opens the chosen back end's file", async () => {
   await code.command("utp: Flatten");
-  await code.pick("minizinc");
+  await code.choice("minizinc").click();
   await code.see('.monaco-editor[data-uri$="toy.mzn"] .view-line', /include|var/);
   await code.command("View: Close All Editors");
 });

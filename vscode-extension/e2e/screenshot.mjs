@@ -2,10 +2,18 @@
 
 import { VsCode, which } from "./vscode.mjs";
 
+const SETTINGS = {
+  "utp.path": which("utp"),
+  "utp.timeLimit": 50,
+  "editor.fontSize": 13,
+  "editor.scrollBeyondLastLine": false,
+  "editor.wordWrap": "on",
+  "editor.stickyScroll.enabled": false,
+};
+
 const code = new VsCode();
 try {
-  const settings = { "utp.path": which("utp"), "utp.timeLimit": 20, "editor.wordWrap": "on", "editor.stickyScroll.enabled": false };
-  await code.start({ ...settings, "editor.fontSize": 13, "editor.scrollBeyondLastLine": true }, { width: 1680, height: 900 });
+  await code.start(SETTINGS, { width: 1760, height: 920 });
   const { keyboard } = code.page;
   await code.trust();
   await code.open("department.utp");
@@ -19,9 +27,14 @@ try {
   await code.see(".squiggly-error");
   await keyboard.press("F8");
   await code.see(".marker-widget", "did you mean");
-  await code.page.locator(".view-line span span", { hasText: /^each$/ }).nth(6).hover();
+  const rule = await code.see(".view-line", "time_to_work");
+  await rule.getByText("each", { exact: true }).hover();
   await code.see(".monaco-hover", "Picks");
+  await code.page.waitForTimeout(1000); // for the hover to fade in
   await code.page.screenshot({ path: process.argv[2] });
+} catch (error) {
+  await code.page?.screenshot({ path: "dist/failure.png" });
+  throw error;
 } finally {
   await code.stop();
 }

@@ -40,7 +40,8 @@ export class VsCode {
     const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_DATA_HOME: this.home, VSCODE_IPC_HOOK_CLI: "" };
     execFileSync(process.execPath, [...common, "--install-extension", path.join(EXTENSION, "utp.vsix")], { env });
     const options = ["--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-telemetry", "--disable-update-check"];
-    this.server = spawn(process.execPath, [...common, ...options], { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
+    const stdio = ["ignore", "pipe", "ignore"];
+    this.server = spawn(process.execPath, [...common, ...options], { env, stdio, detached: true });
     const address = this.address();
 
     const executablePath = process.env.CHROMIUM ?? which("chromium", "chromium-browser", "google-chrome");
@@ -48,6 +49,7 @@ export class VsCode {
     this.page = await this.browser.newPage({ viewport });
     this.page.setDefaultTimeout(60_000);
     await this.page.goto(`${await address}?folder=${encodeURIComponent(this.workspace)}`);
+    await this.see(".explorer-item", ".utp");
   }
 
   address() {
@@ -82,14 +84,22 @@ export class VsCode {
     await this.see(`.editor-group-container.active .monaco-editor.focused[data-uri$="${name}"]`);
   }
 
-  async command(title) {
-    await this.page.keyboard.press("F1");
-    await this.page.locator(".quick-input-box input").fill(`>${title}`);
-    await this.pick(title);
+  /** The palette lists the commands that exist when it opens, and some come late. */
+  async command(title, tries = 12) {
+    try {
+      await this.page.keyboard.press("F1");
+      await this.page.locator(".quick-input-box input").fill(`>${title}`, { timeout: 5000 });
+      await this.choice(title).waitFor({ timeout: 5000 });
+    } catch (error) {
+      if (!tries) throw error;
+      await this.page.keyboard.press("Escape");
+      return this.command(title, tries - 1);
+    }
+    await this.choice(title).click();
   }
 
-  async pick(label) {
-    await (await this.see(".quick-input-list .label-name", label)).click();
+  choice(hasText) {
+    return this.page.locator(".quick-input-list .label-name", { hasText }).first();
   }
 
   async trust() {

@@ -24,7 +24,8 @@ export class Runner implements vscode.Disposable {
 
   /** Saves every .utp file first, since the model may include any of them. */
   async prepare(clicked?: vscode.Uri): Promise<Job | undefined> {
-    const document = clicked ? await vscode.workspace.openTextDocument(clicked) : vscode.window.activeTextEditor?.document;
+    const active = vscode.window.activeTextEditor?.document;
+    const document = clicked ? await vscode.workspace.openTextDocument(clicked) : active;
     if (document?.languageId !== "utp" || document.uri.scheme !== "file") {
       void vscode.window.showWarningMessage("Open a .utp file that is saved on disk first.");
       return undefined;
@@ -33,8 +34,8 @@ export class Runner implements vscode.Disposable {
     if (!program) {
       return undefined;
     }
-    const unsaved = vscode.workspace.textDocuments.filter((one) => one.languageId === "utp" && one.isDirty && !one.isUntitled);
-    const saved = await Promise.all(unsaved.map((one) => one.save()));
+    const files = vscode.workspace.textDocuments.filter((one) => one.languageId === "utp" && !one.isUntitled);
+    const saved = await Promise.all(files.filter((one) => one.isDirty).map((one) => one.save()));
     return saved.every(Boolean) ? { program, model: document.uri } : undefined;
   }
 
@@ -70,7 +71,8 @@ export class Runner implements vscode.Disposable {
         this.log.append(errors);
         const answered = code === 0 || (code !== null && code !== BAD_INPUT && code < FAILURE && output !== "");
         if (!answered && !token?.isCancellationRequested) {
-          void this.complain(errors.split("\n").find((line) => line.includes("error: ")) ?? "utp ended without an answer.");
+          const first = errors.split("\n").find((line) => line.includes("error: "));
+          void this.complain(first ?? "utp ended without an answer.");
         }
         resolve(answered ? output : undefined);
       });

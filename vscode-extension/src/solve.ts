@@ -91,7 +91,8 @@ export class Solver implements vscode.Disposable {
       (findings ?? []).map((one): [vscode.Uri, vscode.Diagnostic[]] => {
         const line = Math.max(0, one.line - 1);
         const range = new vscode.Range(line, 0, line, Number.MAX_SAFE_INTEGER);
-        const mark = new vscode.Diagnostic(range, `${one.rule} ${verb}: ${one.message}`, one.hard === false ? Information : Error);
+        const severity = one.hard === false ? Information : Error;
+        const mark = new vscode.Diagnostic(range, `${one.rule} ${verb}: ${one.message}`, severity);
         mark.source = "utp solve";
         return [locateFile(job, one.file), [mark]];
       });

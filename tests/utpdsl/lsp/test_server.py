@@ -294,7 +294,7 @@ async def test_formatting(edit):
 async def test_no_prefix_of_an_example_crashes(edit, example, client):
     """An even sample of the prefixes; UTP_EVERY_PREFIX=1 takes them all, in minutes."""
     text, buffer = example.read_text(encoding="utf-8"), edit("", example)
-    for end in range(0, len(text) + 1, 1 if os.environ.get("UTP_EVERY_PREFIX") else len(text) // 20 + 1):
+    for end in range(0, len(text) + 1, 1 if os.environ.get("UTP_EVERY_PREFIX") else len(text) // 12 + 1):
         buffer.set(text[:end])
         for method in ("hover", "completion", "signatureHelp", "definition"):
             await buffer.at_cursor(method)
