@@ -81,12 +81,16 @@ def _equal(left: Located, right: Located, span: Span) -> Term:
 
 def _index(array: Located, indices: list[Located], span: Span) -> Value:
     value = array[0]
-    for index, at in indices:
+    for done, (index, at) in enumerate(indices, 1):
         if not isinstance(value, Array):
             raise v.mismatch("a list", value, array[1]) if value is array[0] else error("one index too many", at)
         position = apply("position", "int", at, integer(index, at), value.indices)
         if not value.items:
             raise error("the list is empty", array[1])
+        rest = indices[done:]
+        if isinstance(position, Node) and rest and not any(isinstance(one, Node) for one, _ in rest):
+            # Constant indices go first, so that the variable chooses within one column and not within them all.
+            return _element(position, [_index((row, array[1]), rest, span) for row in value.items], span)
         value = value.items[position] if isinstance(position, int) else _element(position, value.items, span)
     return value
 

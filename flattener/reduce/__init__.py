@@ -211,7 +211,7 @@ class _Reducer:
 
 
 def _rank(k: c.Primitive | None) -> int:
-    """Merges and domains come first, since they make the rest cheaper; resources and pairs of sets, large or many, last."""
+    """Merges and domains come first, as they make the rest cheaper; what is large or numerous comes last."""
     if isinstance(k, c.NoOverlap | c.Cumulative | c.Measure | c.Shares):
         return 2
     merges = isinstance(k, c.Linear) and len(k.terms) == 2 and k.allowed.fixed
