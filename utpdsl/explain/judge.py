@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
@@ -20,7 +20,8 @@ from utpdsl.explain.facts import Fact, Facts
 from utpdsl.explain.piece import Piece
 
 _LARGE = 200
-"""From this many decisions, local search finds a timetable sooner than CP-SAT."""
+_HUGE = 600
+"""Numbers of decisions."""
 
 
 class Ruling(NamedTuple):
@@ -46,17 +47,27 @@ def is_refuted(core: Core) -> bool:
     return any(isinstance(k, Clause) and not k.literals for k in core.constraints)
 
 
-def first_answer(core: Core, options: Options, seconds: float) -> Found | Exhausted | None:
+def _engines(core: Core, options: Options, seconds: float) -> Iterator[Events]:
+    """CP-SAT proves most contradictions at once, and local search finds most timetables sooner."""
     from backends import cpsat
 
-    def engines() -> Events:
-        if core.has_tasks and len(core.decisions) > _LARGE:
-            from backends import search
+    if core.has_tasks and len(core.decisions) > _LARGE:
+        from backends import search
 
-            yield from search.satisfy(core, options, after(seconds))
-        yield from cpsat.solve(core, options, stop=after(seconds))
+        if len(core.decisions) <= _HUGE:
+            yield cpsat.solve(core, options, stop=after(seconds / 5))
+        yield search.satisfy(core, options, after(seconds))
+    yield cpsat.solve(core, options, stop=after(seconds))
 
-    return next((event for event in engines() if isinstance(event, Found | Exhausted)), None)
+
+def first_answer(core: Core, options: Options, seconds: float) -> tuple[Found | Exhausted | None, float]:
+    """With the seconds that it took the engine that gave it."""
+    for events in _engines(core, options, seconds):
+        began = time.process_time()
+        for event in events:
+            if isinstance(event, Found | Exhausted):
+                return event, time.process_time() - began
+    return None, seconds
 
 
 class Judge:
@@ -92,22 +103,23 @@ class Judge:
         if (chosen := sectioned(model, attempt)) is None:
             return None
         core = reduce(replace(lower(chosen), objective=None)).core
-        answer = None if is_refuted(core) else first_answer(core, self.options, seconds)
+        answer = None if is_refuted(core) else first_answer(core, self.options, seconds)[0]
         return decode(chosen, core, answer.values) if isinstance(answer, Found) else None
 
     def _rule(self, facts: Sequence[Fact], seconds: float) -> Ruling:
         piece = Piece(self.facts.model, facts)
         if piece.is_overloaded() or is_refuted(core := reduce(piece.core()).core):
             return Ruling(False)
-        began = time.process_time()
-        options = replace(self.options, seed=self.options.seed + len(self.rulings))
-        if not core.constraints:
-            answer: Found | Exhausted | None = Found([variable.domain.min for variable in core.variables])
+        answer: Found | Exhausted | None
+        if core.constraints:
+            answer, seconds = first_answer(
+                core, replace(self.options, seed=self.options.seed + len(self.rulings)), seconds
+            )
         else:
-            answer = first_answer(core, options, seconds) if seconds else None
+            answer = Found([variable.domain.min for variable in core.variables])
         if answer is None:
             return Ruling(None, seconds)
         if isinstance(answer, Found):
             solution = decode(piece.model, core, answer.values)
             self.solution = replace(solution, groups=tuple(one for one in solution.groups or () if not one.tentative))
-        return Ruling(isinstance(answer, Found), time.process_time() - began)
+        return Ruling(isinstance(answer, Found), seconds)

@@ -37,6 +37,7 @@ _SHOWN_FIRST = (
     "grid",
 )
 
+_FEW_CLASSES = 4
 _Words = tuple[str, str, Sequence[str], dict[str, tuple[str, ...]]]
 """What a declaration says, how to loosen it, its classes, and its rooms or teachers."""
 
@@ -45,7 +46,8 @@ def causes(model: Model, facts: Sequence[Fact]) -> tuple[Cause, ...]:
     """One cause for each rule, with all its constraints that take part, and one for each declaration."""
     wording, together = _Wording(model, facts), defaultdict(list)
     for fact in sorted(facts, key=lambda fact: (*_SHOWN_FIRST, fact.kind).index(fact.kind)):
-        if fact.kind != "held":
+        is_idle = fact.kind in ("grid", "rooms", "staff") and not wording.classes(model.parts[fact.name])
+        if fact.kind != "held" and not is_idle:
             together[(fact.name, id(fact.detail[0])) if fact.is_rule else fact].append(fact)
     return tuple(wording.cause(same) for same in together.values())
 
@@ -120,6 +122,8 @@ class _Wording:
         subjects[3:] = [f"{len(subjects) - 3} more"] * (len(subjects) > 3)
         message = f"{self.meaning(instances[0])}: {'; likewise '.join(subjects)}"
         classes = dict.fromkeys(name for one in instances for name in classes_of(one))
+        if len(classes) > _FEW_CLASSES:
+            classes = {name: None for name in classes if name in self.held} or classes
         rooms, teachers = (
             tuple(dict.fromkeys((*(p.entity for p in pairs if p.kind == kind), *getattr(predicate, f"{kind}s", ()))))
             for kind in ("room", "teacher")
@@ -128,7 +132,7 @@ class _Wording:
         return Cause(facts[0].name, facts[0].span, message, hint, tuple(classes), rooms, teachers)
 
     def pair(self, pair: Pair) -> str:
-        sessions = sessions_in_words(self.model, pair.sessions)
+        sessions = sessions_in_words(self.model, sorted(pair.sessions, key=lambda one: one.class_ not in self.held))
         owned = {"teacher": " when given by ", "room": " when in ", "group": " for group ", "student": " for student "}
         return sessions + (owned[pair.kind] + pair.entity if pair.kind in owned else "")
 
@@ -286,7 +290,7 @@ class _Wording:
                 "group": (f"Group {name} attends one session at a time", "move the group to another class"),
                 "student": (f"{name} cannot attend two sessions at once", "change their courses, or add a class"),
             }[kind]
-        resources = {f"{kind}s": (name,)} if kind in ("room", "teacher") else {}
+        resources: dict[str, tuple[str, ...]] = {f"{kind}s": (name,)} if kind in ("room", "teacher") else {}
         return says + f", among {listing(classes)}" * bool(classes), hint, classes, resources
 
 

@@ -14,7 +14,9 @@ from flattener.solution import Placement, Solution
 
 
 def is_same(old: Placement | None, new: Placement) -> bool:
-    return old is not None and old.start == new.start and all(set(old[i]) == set(new[i]) for i in (1, 2))
+    if old is None or old.start != new.start:
+        return False
+    return set(old.rooms) == set(new.rooms) and set(old.teachers) == set(new.teachers)
 
 
 def changes(model: Model, old: Solution, new: Solution) -> Iterator[dict[str, Any]]:

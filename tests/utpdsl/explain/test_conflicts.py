@@ -65,3 +65,10 @@ def test_m1(data):
     relaxed = utpdsl.solve(data / "utp" / "m1.xml", relax=True)
     assert {one.rule for one in relaxed.broken} == {"rule_66", "rule_67"}
     assert len(relaxed.conflicts) == 2
+
+
+def test_a_conflict_is_found_in_a_whole_department(write, examples):
+    text = (examples / "department.utp").read_text() + "rule cram: same_slot(all sessions in part @Lecture [1])\n"
+    result = utpdsl.solve(write(text))
+    assert result.minimal
+    assert {cause.rule for cause in result.conflict} <= {"cram", "capacity", "service", "clash"}

@@ -53,7 +53,7 @@ def _demands(starts: Starts, sessions: Sequence[Session], kind: str = "", name: 
 
 
 def _teachers(model: Model, starts: Starts, demands: dict[str, list[_Demand]]) -> Iterator[Finding]:
-    wanted = defaultdict(list)
+    wanted: defaultdict[str, list[_Demand]] = defaultdict(list)
     for part in model.parts.values():
         for teacher, service in part.teachers:
             if not model.is_shared(model.teachers[teacher]):
@@ -79,7 +79,7 @@ def _rooms(
     model: Model, starts: Starts, demands: dict[str, list[_Demand]], excused: Collection[str]
 ) -> Iterator[Finding]:
     """For each set of rooms that some class is held to, the classes that cannot go elsewhere."""
-    wanted = defaultdict(list)
+    wanted: defaultdict[frozenset[str], list[_Demand]] = defaultdict(list)
     for name, needs in demands.items():
         part, rooms = model.part_of(name), model.rooms_for(name)
         if part.rooms_per_session.high == 1 and name not in excused and not model.undecided:
