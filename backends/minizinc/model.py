@@ -109,14 +109,8 @@ class Translation:
 
     def output_item(self) -> list[str]:
         """One line for each of the user's things, with all its fields."""
-        core, lines = self.core, []
-        for (name, index), group in groupby(core.outputs, key=lambda output: output[:2]):
-            fields = list(group)
-            label = Output(name, index, Ref(0)).label + (":" if fields[0].field else "")
-            leads = [f"{',' if n else label} {one.field} = ".replace("  = ", " = ") for n, one in enumerate(fields)]
-            lines.append(
-                "".join(f"{string(lead)}, {self.shown(one)}, " for lead, one in zip(leads, fields, strict=True))
-            )
+        core = self.core
+        lines = [self.output_line(list(fields)) for _, fields in groupby(core.outputs, key=lambda output: output[:2])]
         if core.objective:
             lines.append('"objective = ", show(_objective), ')
         declarations = []
@@ -126,6 +120,12 @@ class Translation:
         if any(one.symbolic and isinstance(one.value, c.SetOf) for one in core.outputs):
             declarations.append(_SHOW_SET)
         return _section("The answer", [*declarations, "output [", *(f'  {line}"\\n",' for line in lines), "];"])
+
+    def output_line(self, fields: list[Output]) -> str:
+        first, *others = fields
+        label = first._replace(field="").label
+        leads = [f"{label}: {first.field}" if first.field else label, *(f", {one.field}" for one in others)]
+        return "".join(f"{string(f'{lead} = ')}, {self.shown(one)}, " for lead, one in zip(leads, fields, strict=True))
 
     def shown(self, output: Output) -> str:
         e, value = self.e, output.value
