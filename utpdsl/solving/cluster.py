@@ -19,7 +19,7 @@ from utpdsl.solving.team import LocalTeam, Member, News, Report
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
 _BEAT_SECONDS = 0.25
-_SILENCE_SECONDS = 5
+_SILENCE_SECONDS = 10
 """A member stops once the run has been silent this long: the run may have been killed with no last word."""
 
 
@@ -145,12 +145,12 @@ def _work(name: str, member: bytes) -> None:
     distributed.secede()
     last_beat, heard, beat_at = -1, 0, time.monotonic()
     with LocalTeam([pickle.loads(member)], fork=False) as team:
-        while team.working and time.monotonic() - beat_at < _SILENCE_SECONDS:
+        while team.working:
             beat, told = channels.pulse.get(timeout=_SILENCE_SECONDS)
-            if beat is None:
-                return
             if beat != last_beat:
                 last_beat, beat_at = beat, time.monotonic()
+            if beat is None or time.monotonic() - beat_at > _SILENCE_SECONDS:
+                return
             if told != heard:
                 heard = told
                 team.tell(pickle.loads(channels.news.get()))

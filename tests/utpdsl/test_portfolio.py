@@ -1,0 +1,80 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+import utpdsl
+from benchmarks.faculty import faculty
+
+COMPACT = "prefer compact: no_gaps(each group, pause: 10min)\nprefer on_site weight 30: few_days(each teacher)\n"
+IMPOSSIBLE = """
+    room Annex
+    course Evening { part Talk { length: 1h; times: 19:00; days: Mon; weeks: 1..2; rooms: Annex; class A, B, C } }
+"""
+
+
+@pytest.mark.parametrize("backend", [None, "search"])
+def test_a_planted_faculty_is_solved(write, backend):
+    result = utpdsl.solve(write(faculty(720)), backend, time_limit=120)
+    assert (result.status, len(result.sessions), result.broken) == ("solved", 720, ())
+
+
+def test_one_worker_and_a_seed_fix_the_answer(write):
+    model = write(faculty(360))
+    first, again, other = (utpdsl.solve(model, workers=1, seed=seed).sessions for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_impossible_part_beside_a_large_one_is_proved(write, workers):
+    result = utpdsl.solve(write(faculty(720) + IMPOSSIBLE), workers=workers, time_limit=120)
+    assert result.status == "infeasible"
+
+
+def test_independent_parts_are_each_solved(write):
+    campus = """
+        room R{0}a, R{0}b
+        course K{0} {{ part P{0} {{ sessions: 30; length: 1h; times: 08:00, 10:00; rooms: R{0}a, R{0}b; class {1} }} }}
+    """
+    text = "".join(campus.format(i, ", ".join(f"C{i}_{j}" for j in range(4))) for i in range(3))
+    result = utpdsl.solve(write("timetable { weeks: 8 }" + text), workers=2, time_limit=120)
+    assert (result.status, len(result.sessions)) == ("solved", 360)
+
+
+def test_search_never_claims_a_proof(write):
+    assert utpdsl.solve(write("timetable { weeks: 2 }" + IMPOSSIBLE), "search", time_limit=2).status == "unknown"
+
+
+def test_ctrl_c_keeps_the_best_and_a_run_starts_from_it(write, tmp_path):
+    model, saved = write(faculty(360) + COMPACT), tmp_path / "best.json"
+    command = [sys.executable, "-m", "utpdsl", "solve", model, "-o", saved, "--json", "--time-limit", "200"]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+    costs = []
+    while len(set(costs)) < 2 and process.poll() is None:
+        time.sleep(0.1)
+        costs += [json.loads(saved.read_text())["objective"]] if saved.exists() else []
+    children = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(signal.SIGINT)
+    printed = json.loads(process.communicate(timeout=30)[0])
+
+    assert (process.returncode, printed["status"]) == (0, "solved")
+    assert printed["objective"] == sum(printed["costs"].values()) == utpdsl.verify(model, saved).objective < costs[0]
+    assert children
+    assert not [one for one in psutil.wait_procs(children, 5)[1] if one.status() != psutil.STATUS_ZOMBIE]
+
+    resumed = tmp_path / "resumed.json"
+    process = subprocess.Popen([*command[:5], "--start", saved, "-o", resumed], stdout=subprocess.DEVNULL)
+    while not resumed.exists() and process.poll() is None:
+        time.sleep(0.1)
+    process.terminate()
+    process.wait(30)
+    assert json.loads(resumed.read_text())["objective"] <= printed["objective"]
+
+
+@pytest.mark.parametrize("name", ["l3.xml", "l1.xml", "l1_l2.xml"])
+def test_real_semesters(data, name):
+    assert utpdsl.solve(data / "utp" / name, time_limit=120).status == "solved"
