@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from functools import cached_property
 from math import inf
 
 from flattener.model import Model
@@ -18,59 +20,72 @@ from utpdsl.result import Result
 from utpdsl.solving.attempt import Run
 from utpdsl.solving.request import Request
 from utpdsl.solving.run import solve_model
+from utpdsl.solving.supervisor import Message
 
 _PATIENCE_FOR_TIMETABLES = 60.0
 _PATIENCE_FOR_THE_REST = 5.0
 _SCOUT_AFTER = 5.0
-_SCOUT_SHARE = 0.3
+_SCOUT_SHARE = 0.5
 
 
 def answer(model: Model, request: Request, start: Solution | None = None, patience: float | None = None) -> Run:
     """`patience` is the seconds of work that an explanation may take."""
+    inquiry = Inquiry(model, request)
     result = Result("infeasible", _all=() if request.options.enumerate else None)
     if request.backend is not None:
         result = yield from solve_model(model, request, start)
     elif not any(findings(model)):
-        result = yield from _scouted(model, request, start)
+        result = yield from inquiry.beside(solve_model(model, request, start))
     if result.status != "infeasible":
         return result
     yield result
     if request.relax:
-        return (yield from Relaxation(locator(model, request, inf), request, result).run())
-    return (yield from explained(model, request, result, patience))
+        return (yield from Relaxation(inquiry.locator, request, result).run())
+    return (yield from inquiry.explained(result, patience))
 
 
-def explained(model: Model, request: Request, infeasible: Result, patience: float | None = None) -> Run:
-    if patience is None:
-        patience = _PATIENCE_FOR_TIMETABLES if model.classes else _PATIENCE_FOR_THE_REST
-    return (yield from explain(locator(model, request, patience), infeasible)) if patience else infeasible
+def messages(run: Run) -> Generator[Message, None, None]:
+    """With the last result among them."""
+    yield (yield from run)
 
 
-def locator(model: Model, request: Request, patience: float) -> Locator:
-    return Locator(Judge(Facts(model), request.options.seed, patience), (one.classes for one in findings(model)))
+class Inquiry:
+    """The search for a conflict in a model, which costs nothing until it is needed."""
 
+    def __init__(self, model: Model, request: Request) -> None:
+        self.model, self.request = model, request
 
-def _scouted(model: Model, request: Request, start: Solution | None) -> Run:
-    """No engine refutes a large timetable whole, so while none is found some of the time goes to its small places."""
-    run, scout = solve_model(model, request, start), _scout(model, request)
-    latest, due = Result("unknown"), time.monotonic() + _SCOUT_AFTER
-    while True:
-        try:
-            message = next(run)
-        except StopIteration as stop:
-            result: Result = stop.value
-            return result
-        yield message
-        latest = message if isinstance(message, Result) else latest
-        if isinstance(message, Solution) or latest._solution is not None:
-            due = inf
-        if (began := time.monotonic()) > due:
-            if next(scout, False):
-                run.close()
-                return Result("infeasible", latest.stats, _all=latest._all)
-            due = began + (time.monotonic() - began) / _SCOUT_SHARE
+    @cached_property
+    def locator(self) -> Locator:
+        suspects = (one.classes for one in findings(self.model))
+        return Locator(Judge(Facts(self.model), self.request.options.seed), suspects)
 
+    def explained(self, infeasible: Result, patience: float | None = None) -> Run:
+        if patience is None:
+            patience = _PATIENCE_FOR_TIMETABLES if self.model.classes else _PATIENCE_FOR_THE_REST
+        if not patience:
+            return infeasible
+        self.locator.judge.allow(patience)
+        return (yield from explain(self.locator, infeasible))
 
-def _scout(model: Model, request: Request) -> Iterator[bool]:
-    if model.classes and (places := locator(model, request, inf)).scopes:
-        yield from (isinstance(found, Site) for found in places.search())
+    def beside(self, run: Run) -> Run:
+        """No engine refutes a large timetable whole, so until one is found some time goes to its small places."""
+        scout, latest, due = self._scout(), Result("unknown"), time.monotonic() + _SCOUT_AFTER
+        with closing(messages(run)) as relayed:
+            for message in relayed:
+                yield message
+                latest = message if isinstance(message, Result) else latest
+                if isinstance(message, Solution) or latest._solution is not None or latest.status == "infeasible":
+                    due = inf
+                while (began := time.monotonic()) > due:
+                    if (found := next(scout, None)) is None:
+                        due = inf
+                    elif found:
+                        return Result("infeasible", latest.stats, _all=latest._all)
+                    else:
+                        due += (time.monotonic() - began) / _SCOUT_SHARE
+        return latest
+
+    def _scout(self) -> Iterator[bool]:
+        if self.model.classes and self.locator.scopes:
+            yield from (isinstance(found, Site) for found in self.locator.search())

@@ -71,17 +71,18 @@ def first_answer(core: Core, options: Options, seconds: float) -> tuple[Found | 
 
 
 class Judge:
-    """Remembers its rulings, and the last solution that it saw. It gives up after `patience` seconds of work."""
+    """Remembers its rulings, and the last solution that it saw."""
 
-    def __init__(self, facts: Facts, seed: int = 0, patience: float = inf) -> None:
+    def __init__(self, facts: Facts, seed: int = 0) -> None:
         self.facts, self.options = facts, Options(seed)
-        self.allow(patience)
+        self.ends = inf
         self.rulings: dict[frozenset[Fact], Ruling] = {}
         self.solution: Solution | None = None
         self.last_proof = 0.0
         """The seconds of search that the latest contradiction took to prove."""
 
     def allow(self, seconds: float) -> None:
+        """It gives up after that much more work."""
         self.ends = time.process_time() + seconds
 
     @property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from math import inf
 
@@ -12,7 +13,7 @@ from flattener.sectioning import has_choice, with_groups
 from flattener.solution import Solution
 from flattener.verify import verify
 from grammar.diagnostic import counted, error
-from utpdsl.explain.answer import answer, explained
+from utpdsl.explain.answer import Inquiry, answer, messages
 from utpdsl.explain.checks import findings
 from utpdsl.repairing.changes import changes
 from utpdsl.repairing.faults import bare
@@ -42,7 +43,7 @@ class _Repair:
         yield Progress("repairing")
         start = old
         if any(findings(model)):
-            return (yield from explained(model, self.request, Result("infeasible")))
+            return (yield from Inquiry(model, self.request).explained(Result("infeasible")))
         if (grouped := regrouped(model, old.groups or ())) is not None:
             start = replace(old, groups=tuple(grouped.groups.values()), dropped={})
             search = self.search(grouped)
@@ -51,7 +52,7 @@ class _Repair:
             if (result := (yield from self.finish(search))) is not None:
                 return result
             if search.floor == inf and not has_choice(model):
-                return (yield from explained(model, self.request, Result("infeasible")))
+                return (yield from Inquiry(model, self.request).explained(Result("infeasible")))
         # Any solution near the old one, with other groups if need be, and then what can be put back.
         found = yield from self.any_solution(start)
         if found._solution is None:
@@ -68,17 +69,14 @@ class _Repair:
         return complete and verify(self.model, solution).valid
 
     def any_solution(self, start: Solution) -> Run:
-        run = answer(bare(self.model), self.request, start)
-        while True:
-            try:
-                message = next(run)
-            except StopIteration as stop:
-                result: Result = stop.value
-                return result
-            if isinstance(message, Result) and message._solution is not None:
-                run.close()
-                return message
-            yield message
+        latest = Result("unknown")
+        with closing(messages(answer(bare(self.model), self.request, start))) as run:
+            for message in run:
+                latest = message if isinstance(message, Result) else latest
+                if latest._solution is not None:
+                    break
+                yield message
+        return latest
 
     def finish(self, search: Search) -> Generator[Message, None, Result | None]:
         if search.best is not None:
