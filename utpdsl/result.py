@@ -60,7 +60,7 @@ class Result:
 
     @property
     def objective(self) -> int | None:
-        return self._verdict and self._verdict.objective
+        return self._verdict.objective if self._verdict else None
 
     @property
     def broken(self) -> tuple[Broken, ...]:

@@ -10,8 +10,8 @@ from utpdsl.explain.locate import Locator, Site
 from utpdsl.explain.shrink import Shrinker
 from utpdsl.explain.wording import causes
 from utpdsl.result import Result
+from utpdsl.solving.attempt import Run
 from utpdsl.solving.request import Progress
-from utpdsl.solving.run import Run
 
 _UNFINISHED = "Time ran out, so this conflict may not be minimal; --explain SECONDS gives it longer."
 _BEYOND_REACH = "No conflict was found. Rules that filter by group are left out while students have no group."

@@ -114,7 +114,8 @@ class Relaxation:
 
     def relaxed(self, solution: Solution, like: Result) -> Result:
         model = self.facts.given
-        verdict, rules = verify(model, solution), {one.name for one in (*model.rules, *model.constraints)}
+        verdict = verify(model, solution)
+        rules = {one.name for one in model.rules} | {one.name for one in model.constraints}
         for one in verdict.broken:
             if one.hard and one.rule not in rules:
                 raise SolverError(f"internal error: the relaxed answer breaks {one.rule}: {one.message}")
