@@ -58,16 +58,14 @@ step("once it is trusted, its environment's utp counts each rule's constraints",
 step("a wrong name gets an error and a completion", async () => {
   await type("rule typed: weekly(each class in part AlgoLb");
   await code.see(".squiggly-error");
-  await press("Escape");
-  await press("F8");
-  await code.see(".marker-widget", 'no part is called "AlgoLb"');
+  await code.problem('no part is called "AlgoLb"');
   await press("Escape");
   await press("End");
   await press("ArrowLeft");
   await press("Control+Space");
   await code.see(".suggest-widget .monaco-list-row.focused", "AlgoLab");
   await press("Enter");
-  await code.page.locator(".squiggly-error").waitFor({ state: "detached" });
+  await code.page.locator(".squiggly-error").first().waitFor({ state: "detached" });
 });
 
 step("Flatten opens the chosen back end's file", async () => {

@@ -23,10 +23,8 @@ try {
   await code.command("View: Focus First Editor Group");
   await keyboard.press("Control+End");
   await keyboard.type("rule late_labs: allowed_grid(each class in part ProgLabs, times: 14:00)");
-  await keyboard.press("Escape");
-  await code.see(".squiggly-error");
-  await keyboard.press("F8");
-  await code.see(".marker-widget", "did you mean");
+  await code.page.waitForTimeout(2000); // for the last keystroke's diagnostics
+  await code.problem("did you mean ProgLab?");
   const rule = await code.see(".view-line", "time_to_work");
   await rule.getByText("each", { exact: true }).hover();
   await code.see(".monaco-hover", "Picks");

@@ -15,6 +15,7 @@ const SETTINGS = {
   "editor.minimap.enabled": false,
   "files.autoSave": "off",
   "git.enabled": false,
+  "remote.autoForwardPorts": false,
   "security.workspace.trust.startupPrompt": "never",
 };
 
@@ -96,6 +97,18 @@ export class VsCode {
       return this.command(title, tries - 1);
     }
     await this.choice(title).click();
+  }
+
+  /** Opens the error with this text. The first to be shown may be about an earlier keystroke. */
+  async problem(hasText, tries = 30) {
+    await this.page.keyboard.press("Escape");
+    await this.page.keyboard.press("F8");
+    try {
+      await this.page.locator(".marker-widget", { hasText }).waitFor({ timeout: 2000 });
+    } catch (error) {
+      if (!tries) throw error;
+      await this.problem(hasText, tries - 1);
+    }
   }
 
   choice(hasText) {
