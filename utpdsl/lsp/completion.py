@@ -158,9 +158,7 @@ class _Offers:
         """The kind of value that the field or parameter takes, or its choices."""
         name = self.cursor.named[-1].lower() if self.cursor.named else ""
         if not self.cursor.in_rule:
-            return (
-                ("exclusive", "cumulative") if name == "resources" else FIELDS.get(self.block, {}).get(name, "")
-            )
+            return ("exclusive", "cumulative") if name == "resources" else FIELDS.get(self.block, {}).get(name, "")
         parameters = CATALOG[self.cursor.predicate].parameters() if self.cursor.predicate in CATALOG else []
         return next((one.choices or one.kind for one in parameters if one.name == name), "")
 
