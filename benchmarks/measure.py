@@ -24,7 +24,7 @@ UTP = (sys.executable, "-m", "utpdsl")
 
 
 class Run(NamedTuple):
-    """`megabytes` is the peak of the whole tree of processes, shared pages counted once. `code` is None on a timeout."""
+    """`megabytes` is the peak of the tree of processes, shared pages counted once. `code` is None on a timeout."""
 
     seconds: float
     megabytes: float

@@ -6,7 +6,7 @@ import datetime
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -245,10 +245,10 @@ def _run(
             rested = began + 5 * took if took > 0.2 else 0.0
 
     result = supervise(job, request.deadline, Listeners(on_warning, on_progress, save_improvement))
-    # With no answer, a file that holds an earlier one is left as it is.
-    if result._solution is not None or result._all or not any(path.exists() for path in outputs):
-        if result._model.files:
-            save(result)
+    if result._solution is None and not result._all and (kept := [path for path in outputs if path.exists()]):
+        return replace(result, notes=(*result.notes, f"Left as it was, since there is no answer: {listing(kept)}."))
+    if result._model.files:
+        save(result)
     return result
 
 

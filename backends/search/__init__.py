@@ -8,11 +8,11 @@ from collections.abc import Callable
 from backends.base import Conflicts, Events, Found, Options, Stats
 from backends.search.conflicts import MinConflicts
 from backends.search.network import Network, suits
-from flattener.core import Core, Origin
+from flattener.core import Core
 from flattener.reduce import without_objective
 from grammar.diagnostic import error
 
-__all__ = ["satisfy", "solve", "stuck", "suits"]
+__all__ = ["satisfy", "solve", "suits"]
 _REPORT_EVERY = 0.1
 
 
@@ -30,8 +30,7 @@ def solve(core: Core, options: Options, stop: Callable[[], bool] = bool) -> Even
 
 def satisfy(core: Core, options: Options, stop: Callable[[], bool] = bool) -> Events:
     """One solution, whatever it costs. `stop` is asked after each move."""
-    bare = without_objective(core)
-    search = _search(bare, options)
+    search = MinConflicts(Network(without_objective(core)), options.seed, options.hint)
     moves, reported = 0, time.monotonic()
     for _ in search.steps():
         moves += 1
@@ -42,16 +41,3 @@ def satisfy(core: Core, options: Options, stop: Callable[[], bool] = bool) -> Ev
             yield Conflicts(search.conflicts)
     yield Stats({"moves": moves})
     yield Found(search.network.solution(search.indices)[: len(core.variables)])
-
-
-def stuck(core: Core, options: Options, stop: Callable[[], bool]) -> list[Origin]:
-    """What stays in conflict, the most stubborn first; nothing if a solution is found before `stop`."""
-    search = _search(without_objective(core), options)
-    for _ in search.steps():
-        if stop():
-            return [origin for origin, _ in search.blame.most_common()]
-    return []
-
-
-def _search(core: Core, options: Options) -> MinConflicts:
-    return MinConflicts(Network(core), options.seed, options.hint)

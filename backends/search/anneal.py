@@ -19,7 +19,7 @@ _REPORT_EVERY = 0.5
 _SWEEPS = (100, 400, 1600)
 """With no time to fill, the moves for each choice in each round of cooling."""
 _NO_SAMPLE = np.zeros(0, np.int64)
-_HOT, _COLD = 0.7, 0.1
+_HOT, _COLD = 0.5, 0.1
 """The first and last temperatures, as fractions of what a typical move and the cheapest would cost."""
 _PENALTY = 8
 """What a violation costs at least, in first temperatures."""
@@ -97,7 +97,7 @@ class Annealer:
         costly.update(c for t in network.tasks if network.rows[t.rows.max()].node in read for c in (t.start, t.place))
         choices = self.packed.choices
         shares: Ints = np.where(np.isin(np.arange(len(choices)), list(costly)), np.where(choices["size"] > 2, 10, 3), 1)
-        return shares << choices["is_start"]
+        return np.where(choices["is_start"], 2 * shares, shares)
 
     @property
     def cost(self) -> int:

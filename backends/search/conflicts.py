@@ -6,7 +6,7 @@ Whatever stays in conflict gains weight, until something else gives way to it.
 from __future__ import annotations
 
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from backends.search.blocks import Block, Blocks, Precedence
 from backends.search.functions import Functions
 from backends.search.network import ABSENT, Network
 from backends.search.rows import Rows
-from flattener.core import Origin
 
 _NOISE = 1e-4
 _CANDIDATES = 3
@@ -29,7 +28,7 @@ _PATIENCE = 3000
 class Move(NamedTuple):
     gain: float
     choice: int
-    index: int
+    to: int
 
 
 class MinConflicts:
@@ -54,7 +53,6 @@ class MinConflicts:
             for number in self.functions.checks_of(choice):
                 self.functions.waiting[number] += 1
         self.clashing: set[int] = set()
-        self.blame: Counter[Origin] = Counter()
         for choice in [choice for choice in self.started if choice not in self.unplaced]:
             self.put(choice)
         for number in range(len(network.checks)):
@@ -108,7 +106,6 @@ class MinConflicts:
         if not self.improve([task.place, task.start]) or self.rows.rivals(number):
             for one in {number, *rivals}:
                 self.rows.reweigh(one, self.rows.weights[one] + 1)
-            self.blame[self.network.rows[int(task.rows.max())].origin] += 1
 
     def mend(self, number: int) -> None:
         check, choices = self.network.checks[number], self.functions.choices_of[number]
@@ -126,7 +123,6 @@ class MinConflicts:
                 break
         if not self.improve(helpful) or number in self.functions.violated:
             self.functions.weights[number] += 1
-            self.blame[check.origin] += 1
 
     def improve(self, choices: Iterable[int]) -> bool:
         """Makes the best move of one of the choices, unless it is worse; says whether it was better."""
@@ -173,8 +169,9 @@ class MinConflicts:
         for number in checks:
             self.functions.waiting[number] += 1
         if choice not in self.started:
-            for task in self.mine(choice):
-                prices += self.rows.prices(task, self.tasks[task].rows, self.indices[self.tasks[task].start])[:, 0]
+            for number in self.mine(choice):
+                task = self.tasks[number]
+                prices += self.rows.prices(number, task.rows, self.indices[task.start])[:, 0]
             return prices, prices[self.indices[choice]]
         held: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
         loose: dict[int, Any] = {}
@@ -262,7 +259,7 @@ class MinConflicts:
 
     def make(self, move: Move) -> None:
         self.lift(move.choice)
-        self.settle(move.choice, move.index)
+        self.settle(move.choice, move.to)
 
     def settle(self, choice: int, index: int) -> None:
         """Puts a lifted choice down, and then finds its tasks better places if they clash."""

@@ -352,8 +352,11 @@ def _bring_partner(p: Packed, choice: Any, by: int) -> None:
 
 
 @_compiled
-def _grow(p: Packed, reach: int, rehousing: int) -> None:
-    """Puts down the tasks of each moved choice. Until `reach` have moved, what they meet moves the other way."""
+def _grow(p: Packed, reach: int, rehouses: bool, strict: bool) -> bool:
+    """Puts down the tasks of each moved choice. Until `reach` have moved, what they meet moves the other way.
+
+    If `strict`, it gives up at the first clash that nothing can move out of.
+    """
     state, done = p.state[0], 0
     while done < state.moved:
         wave = state.moved
@@ -372,15 +375,24 @@ def _grow(p: Packed, reach: int, rehousing: int) -> None:
                 rival = _rival(p, number, p.cells[task.cell]) if p.cells[task.cell] >= 0 else -1
                 if rival < 0:
                     continue
-                if choice.is_start and task.place and _below(state, 100) < rehousing and _rehouse(p, number):
+                if choice.is_start and task.place and rehouses and _rehouse(p, number):
                     continue
+                other = p.tasks[rival]
                 if state.moved < reach:
-                    _shift(p, p.tasks[rival].start if choice.is_start else p.tasks[rival].place, -by)
+                    _shift(p, other.start if choice.is_start else other.place, -by)
+                last_moved = max(p.choices[other.start].stamp, p.choices[other.place].stamp)
+                if (
+                    strict
+                    and last_moved < state.stamp
+                    and not (choice.is_start and p.choices[task.place].stamp == state.stamp)
+                ):
+                    return False
         done = wave
+    return True
 
 
 @_compiled
-def _propose(p: Packed, movable: Ints) -> None:
+def _propose(p: Packed, movable: Ints, strict: bool) -> bool:
     state = p.state[0]
     state.stamp, state.moved, state.trail = state.stamp + 1, 0, 0
     number = movable[_below(state, len(movable))]
@@ -388,14 +400,14 @@ def _propose(p: Packed, movable: Ints) -> None:
     was, style = _current(p, choice), _below(state, 100)
     by = p.fixed[choice.values + (p.cells[choice.cell] + 1 + _below(state, choice.size - 1)) % choice.size] - was
     _shift(p, number, by)
-    if not choice.is_start and style < 10 and choice.edges < choice.edges_end:
+    if not choice.is_start and style >= 70 and choice.edges < choice.edges_end:
         # All that count with it toward one node, such as the rooms of a course, change together.
         at = choice.edges + 2 * _below(state, (choice.edges_end - choice.edges) // 2)
         node = p.nodes[p.fixed[at]]
         for member in range(node.operands, node.operands_end if node.operands_end - node.operands <= MOST_MOVED else 0):
             if _current(p, p.choices[p.fixed[member]]) == was:
                 _shift(p, p.fixed[member], by)
-    _grow(p, MOST_MOVED if style < 15 else 4, 0 if style % 2 else 100)
+    return _grow(p, MOST_MOVED if style % 5 == 0 else 4, style % 3 > 0, strict)
 
 
 @_compiled
@@ -405,8 +417,9 @@ def anneal(p: Packed, movable: Ints, moves: int, temperature: float, penalty: fl
     for _ in range(moves):
         hard, soft = cells[HARD], cells[state.objective]
         slack = -temperature * log((1 + _below(state, 2**30)) / 2**30)
-        _propose(p, movable)
-        if (cells[HARD] - hard) * penalty / _ONE > slack + penalty / 2:
+        # A saving of half a penalty is the most that is hoped for, so most invalid moves need no costing.
+        affordable = (slack / penalty + 0.5) * _ONE
+        if not _propose(p, movable, hard == 0 and affordable < _ONE) or cells[HARD] - hard > affordable:
             _undo(p)
             continue
         for position in range(state.moved):

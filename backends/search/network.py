@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from backends.base import require_within
 from flattener import core as c
 from flattener.builder import Builder
-from flattener.core import Core, Lit, Origin, Ref, Terms
+from flattener.core import Core, Lit, Ref, Terms
 from flattener.decompose import PRIMITIVES, SET_PRIMITIVES, decompose
 from flattener.domain import INFINITY, ZERO, Domain
 from flattener.primitives import defining, image, variables
@@ -79,13 +79,11 @@ class Check(NamedTuple):
     node: int
     allowed: Domain
     step: int
-    origin: Origin
 
 
 class Row(NamedTuple):
     """A resource that holds `capacity` at a time (0 is one task, whatever its load), or the tasks of a measure."""
 
-    origin: Origin
     capacity: int = 0
     measure: c.Measure | None = None
     node: int = ABSENT
@@ -174,7 +172,7 @@ class Network:
         for var, definition in defined.items():
             self.forms[var] = self.compact(self.function(definition).add(Form(-definition.target.offset)))
             if not image(definition, domains) <= core.domain(definition.target):
-                self.check(self.forms[var], domains[var], definition.origin)
+                self.check(self.forms[var], domains[var])
         for constraint in core.constraints:
             if not (isinstance(constraint, c.Definition) and defined.get(constraint.target.var) is constraint):
                 self.post(constraint)
@@ -255,31 +253,31 @@ class Network:
                 return over(Kind.ELEMENT, k.index, *k.array)
             case c.Measure():
                 node = self.node(Kind.MEASURE, Form())
-                self.add_rows([Row(k.origin, measure=k, node=node)], k.tasks, ZERO)
+                self.add_rows([Row(measure=k, node=node)], k.tasks, ZERO)
                 return Form(links={node: 1})
         raise TypeError(k)
 
-    def check(self, form: Form, allowed: Domain, origin: Origin) -> None:
+    def check(self, form: Form, allowed: Domain) -> None:
         # A count is missed by whole steps of a choice; a distance in time by a fraction of what one could move.
         ranges = [int(table.max() - table.min()) for table in list(form.tables.values())[:20]]
         step = min((size for size in ranges if size), default=1)
-        self.checks.append(Check(self.node(Kind.SUM, form), allowed, step, origin))
+        self.checks.append(Check(self.node(Kind.SUM, form), allowed, step))
 
     def post(self, k: c.Primitive) -> None:
         match k:
             case c.Clause():
-                self.check(self.count(k.literals), Domain.between(1, INFINITY), k.origin)
+                self.check(self.count(k.literals), Domain.between(1, INFINITY))
             case c.Linear(when=()):
-                self.check(self.sum(k.terms), k.allowed, k.origin)
+                self.check(self.sum(k.terms), k.allowed)
             case c.Linear():
                 holds = self.made(Node(Kind.TEST, self.sum(k.terms), allowed=k.allowed))
-                self.check(self.count([~one for one in k.when]).add(holds), Domain.between(1, INFINITY), k.origin)
+                self.check(self.count([~one for one in k.when]).add(holds), Domain.between(1, INFINITY))
             case c.Definition():
-                self.check(self.function(k).add(self.ref(k.target), -1), ZERO, k.origin)
+                self.check(self.function(k).add(self.ref(k.target), -1), ZERO)
             case c.NoOverlap():
-                self.add_rows([Row(k.origin)] * k.places.size, k.tasks, k.places)
+                self.add_rows([Row()] * k.places.size, k.tasks, k.places)
             case c.Cumulative():
-                self.add_rows([Row(k.origin, k.capacity)], k.tasks, ZERO)
+                self.add_rows([Row(k.capacity)], k.tasks, ZERO)
 
     def add_rows(self, rows: list[Row], tasks: Sequence[c.Task], places: Domain) -> None:
         first, numbers = len(self.rows), _values(places)
@@ -293,7 +291,8 @@ class Network:
                 position = np.minimum(np.searchsorted(numbers, wanted), len(numbers) - 1)
                 there = (numbers[position] == wanted) & (distance(values * bool(when.var), when.allowed) == 0)
                 tables[place, when] = choice, np.where(there, first + position, ABSENT)
-            self.tasks.append(Task(self.choice_of[start.var], start.offset, length, *tables[place, when], load))
+            if tables[place, when][1].max() != ABSENT:
+                self.tasks.append(Task(self.choice_of[start.var], start.offset, length, *tables[place, when], load))
 
 
 def _simplified(core: Core) -> Core:

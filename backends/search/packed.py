@@ -7,7 +7,7 @@ that one trail undoes any move. A list is its start and end in `fixed`.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +38,9 @@ and a factor. The operands of a node that has none are the choices in its form."
 STATE = _record("trail heap dirty moved stamp random period objective best")
 HARD = 0
 """The cell that counts what is violated."""
+
+
+Records = Iterator[tuple[int, ...]]
 
 
 class Packed(NamedTuple):
@@ -77,70 +80,86 @@ class _Pool:
 
 def pack(network: Network, seed: int) -> Packed:
     """With every choice at index 0 and no task put down yet."""
-    pool, cells = _Pool(), [0]
-
-    def new_cells(initial: Sequence[int]) -> int:
-        cells.extend(initial)
-        return len(cells) - len(initial)
-
-    last_start = max((int(network.values[task.start][-1]) + task.offset for task in network.tasks), default=0)
-    rows = []
-    for row in network.rows:
-        cell, m = new_cells([-1, 0] * (last_start // network.period + 1)), row.measure
-        if m is None:
-            rows.append((cell, CUMULATIVE if row.capacity else EXCLUSIVE, -1, 0, last_start, row.capacity, 0, 0))
-        else:
-            rows.append((cell, _MEASURES[m.kind], row.node, m.periods.start, m.periods.stop - 1, m.margin, *m.window))
-    tasks, tasks_of = [], defaultdict(lambda: ([], []))  # type: ignore[var-annotated]
-    periods: dict[tuple[int, int], int] = {}
-    for number, (start, offset, length, place, table, load) in enumerate(network.tasks):
-        if (shape := (id(network.values[start]), offset)) not in periods:
-            periods[shape] = pool.add((network.values[start] + offset) // network.period)[0]
-        tasks.append((new_cells([-1, 0, -1, 0]), start, offset, length, place, pool.table(table), periods[shape], load))
-        for choice in {start, place}:
-            tasks_of[choice][rows[table.max()][1] != EXCLUSIVE].append(number)
-    edges: defaultdict[int, list[int]] = defaultdict(list)
-    readers: defaultdict[int, list[int]] = defaultdict(list)
-    for number, node in enumerate(network.nodes):
-        for choice, table in node.form.tables.items():
-            edges[choice] += [number, pool.table(table)]
-        for source, factor in (*node.form.links.items(), *((operand, 0) for operand in node.operands)):
-            readers[source] += [number, factor]
-    checks, nodes = {check.node: check for check in network.checks}, []
-    for number, node in enumerate(network.nodes):
-        check = checks.get(number)
-        cell = new_cells([node.form.constant + sum(int(table[0]) for table in node.form.tables.values()), 0, 0])
-        lists = (
-            *pool.intervals((check or node).allowed),
-            *pool.add(readers[number]),
-            *pool.add(node.operands or node.form.tables),
-        )
-        nodes.append((cell, int(node.kind), node.unit, node.base, check.step if check else 0, *lists, 0))
-    starts, choices = {task.start for task in network.tasks}, []
-    for choice, values in enumerate(network.values):
-        exclusive, measured = tasks_of[choice]
-        lists = (pool.add(exclusive)[0], *pool.add(measured), *pool.add(edges[choice]))
-        choices.append((new_cells([0]), pool.table(values), len(values), choice in starts, *lists, 0, 0))
+    packer = _Packer(network)
+    rows, tasks = np.array(list(packer.rows()), ROW), np.array(list(packer.tasks()), TASK)
+    nodes, choices = np.array(list(packer.nodes()), NODE), np.array(list(packer.choices()), CHOICE)
     state = np.zeros(1, STATE)
-    state["random"], state["period"], state["objective"] = (
-        seed % 2**31 * 2654435761 + 1,
-        network.period,
-        nodes[network.objective][0] + 1,
-    )
-    writes = (
-        20 * len(tasks)
-        + 2 * sum(map(len, edges.values()))
-        + sum(map(len, readers.values()))
-        + 6 * len(nodes)
-        + len(choices)
+    state["random"], state["period"] = seed % 2**31 * 2654435761 + 1, network.period
+    state["objective"] = nodes[network.objective]["cell"] + 1
+    edges = sum(len(node.form.tables) + len(node.form.links) + len(node.operands) for node in network.nodes)
+    most_writes = 20 * len(tasks) + 2 * edges + 6 * len(nodes) + len(choices)
+    fixed = np.concatenate([np.asarray(chunk, np.int64) for chunk in packer.pool.chunks])
+    trail, heap, dirty, moved = (
+        np.zeros(size + 2, np.int64) for size in (2 * most_writes, len(nodes), 8 * len(tasks), MOST_MOVED)
     )
     return Packed(
-        *(np.array(records, kind) for records, kind in ((choices, CHOICE), (tasks, TASK), (rows, ROW), (nodes, NODE))),
-        state=state,
-        fixed=np.concatenate([np.asarray(chunk, np.int64) for chunk in pool.chunks]),
-        cells=np.array(cells, np.int64),
-        trail=np.zeros(4 * writes + 100, np.int64),
-        heap=np.zeros(len(nodes) + 1, np.int64),
-        dirty=np.zeros(8 * len(tasks) + 2, np.int64),
-        moved=np.zeros(MOST_MOVED + 1, np.int64),
-    )  # fmt: skip
+        choices, tasks, rows, nodes, state, fixed, np.array(packer.cells, np.int64), trail, heap, dirty, moved
+    )
+
+
+class _Packer:
+    """Yields the records of each kind."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, self.pool, self.cells = network, _Pool(), [0]
+
+    def new_cells(self, initial: Sequence[int]) -> int:
+        self.cells.extend(initial)
+        return len(self.cells) - len(initial)
+
+    def rows(self) -> Records:
+        network = self.network
+        last = max((int(network.values[t.start][-1]) + t.offset for t in network.tasks), default=0) // network.period
+        for row in network.rows:
+            cell, m = self.new_cells([-1, 0] * (last + 1)), row.measure
+            if m is None:
+                yield cell, CUMULATIVE if row.capacity else EXCLUSIVE, -1, 0, last, row.capacity, 0, 0
+            else:
+                yield cell, _MEASURES[m.kind], row.node, m.periods.start, m.periods.stop - 1, m.margin, *m.window
+
+    def tasks(self) -> Records:
+        periods: dict[tuple[int, int], int] = {}
+        for start, offset, length, place, rows, load in self.network.tasks:
+            values = self.network.values[start]
+            if (shape := (id(values), offset)) not in periods:
+                periods[shape] = self.pool.add((values + offset) // self.network.period)[0]
+            yield (
+                self.new_cells([-1, 0, -1, 0]),
+                start,
+                offset,
+                length,
+                place,
+                self.pool.table(rows),
+                periods[shape],
+                load,
+            )
+
+    def nodes(self) -> Records:
+        network, pool = self.network, self.pool
+        readers: defaultdict[int, list[int]] = defaultdict(list)
+        for number, node in enumerate(network.nodes):
+            for source, factor in (*node.form.links.items(), *((operand, 0) for operand in node.operands)):
+                readers[source] += [number, factor]
+        checks = {check.node: check for check in network.checks}
+        for number, node in enumerate(network.nodes):
+            check, form = checks.get(number), node.form
+            cell = self.new_cells([form.constant + sum(int(table[0]) for table in form.tables.values()), 0, 0])
+            allowed, operands = pool.intervals((check or node).allowed), pool.add(node.operands or form.tables)
+            step = check.step if check else 0
+            yield cell, int(node.kind), node.unit, node.base, step, *allowed, *pool.add(readers[number]), *operands, 0
+
+    def choices(self) -> Records:
+        network, pool = self.network, self.pool
+        edges: defaultdict[int, list[int]] = defaultdict(list)
+        for number, node in enumerate(network.nodes):
+            for choice, table in node.form.tables.items():
+                edges[choice] += [number, pool.table(table)]
+        tasks: defaultdict[tuple[int, bool], list[int]] = defaultdict(list)
+        for number, task in enumerate(network.tasks):
+            row = network.rows[task.rows.max()]
+            for choice in {task.start, task.place}:
+                tasks[choice, bool(row.measure or row.capacity)].append(number)
+        starts = {task.start for task in network.tasks}
+        for choice, values in enumerate(network.values):
+            lists = (pool.add(tasks[choice, False])[0], *pool.add(tasks[choice, True]), *pool.add(edges[choice]))
+            yield self.new_cells([0]), pool.table(values), len(values), choice in starts, *lists, 0, 0

@@ -124,7 +124,8 @@ def _worksheet(file: str, title: str, rows: Mapping[int, Sequence[str]]) -> Shee
     """Messages show a worksheet as text, with a line for each row."""
     width = max(map(len, rows.values()), default=0)
     lines = (" | ".join(rows.get(number, ())).replace("\n", " ") for number in range(1, max(rows, default=0) + 1))
-    grid, found = _Grid(file, "\n".join(lines), title), []
+    grid = _Grid(file, "\n".join(lines), title)
+    found: list[list[Cell]] = []
     for number, texts in rows.items():
         at, cells = grid.line_starts[number - 1], []
         for column, text in enumerate(texts):

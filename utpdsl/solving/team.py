@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from multiprocessing.connection import wait
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -42,7 +43,8 @@ class Team(Protocol):
 
 
 class Executor(Protocol):
-    workers: int
+    @property
+    def workers(self) -> int: ...
 
     def start(self, members: Sequence[Member]) -> AbstractContextManager[Team]: ...
 
@@ -74,7 +76,8 @@ class LocalTeam:
             child.tell(news)
 
 
-class Local(NamedTuple):
+@dataclass(frozen=True)
+class Local:
     workers: int
 
     def start(self, members: Sequence[Member]) -> LocalTeam:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from flattener.check.entities import FIELDS
@@ -52,7 +52,7 @@ def _grid(tables: Mapping[str, Sequence[Row]]) -> list[list[object]]:
     owners_first = sorted(in_order, key=lambda field: field not in ("name", "course", "part"))
     fields, mixed = [field for field in owners_first if field in used], len(tables) > 1
     header: list[object] = ["kind", *fields] if mixed else [*tables, *fields[1:]]
-    body = (
+    body: Iterable[list[object]] = (
         [*[kind] * mixed, *(_plain(", ".join(row.get(field, ()))) for field in fields)]
         for kind, rows in tables.items()
         for row in rows
