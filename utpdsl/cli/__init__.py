@@ -61,3 +61,5 @@ def main() -> None:
 
         console.say(f"error: {failure if isinstance(failure, utpdsl.SolverError) else internal_error(failure)}")
         sys.exit(4)
+    finally:
+        gc.freeze()  # else leaving Python walks every object of the model first

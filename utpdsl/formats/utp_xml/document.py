@@ -74,9 +74,9 @@ class Document:
         """The distinct names that the elements refer to."""
         found: dict[str, Element] = {}
         for element in elements:
-            with self.report.going_on():
-                if (name := self.text(element, "refId")) not in known:
-                    raise self.unknown(kind, name, known, element)
-                if found.setdefault(name, element) is not element:
-                    self.warn("references listed twice", f'{kind} "{name}" is listed twice', element)
+            if (name := element.get("refId", "").strip()) not in known:
+                with self.report.going_on():
+                    raise self.unknown(kind, self.text(element, "refId"), known, element)
+            elif found.setdefault(name, element) is not element:
+                self.warn("references listed twice", f'{kind} "{name}" is listed twice', element)
         return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,6 +24,7 @@ Piece: ('(' inner=All ')' | atom=Atom) ranks=Ranks?;
 Atom: kind=/[A-Za-z]+/ ('[' attribute=/[A-Za-z]+/ operator=/!?=/ value=/'[^']*'|"[^"]*"/ ']')?;
 Ranks: /\{[^}]*\}/;
 """
+_QUOTED = re.compile(r"""('[^']*'|"[^"]*")""")
 _KINDS = {**{kind: kind for kind in KINDS}, **{f"{kind}s": kind for kind in KINDS}}
 _KINDS |= {"classes": "class", "lecturer": "teacher", "lecturers": "teacher"}
 NOTHING = Selector(None, within=(Within((Selector(None),), negated=True),))
@@ -48,6 +50,7 @@ class Selectors:
             for kind in KINDS
             if kind != "session"
         }
+        self.quoted: list[str] = []
         self.children = defaultdict(list)
         for class_ in model.classes.values():
             self.children[class_.parent].append(class_.name)
@@ -63,12 +66,24 @@ class Selectors:
         if text.count("(") > limits.NESTING:
             raise error(f"the {attribute} has more than {limits.NESTING} brackets", span)
         try:
-            return _parse(f"{attribute} {text}")
+            return self.parse(f"{attribute} {text}")
         except TextXError as failure:
             rest = text[max(0, (failure.col or 0) - len(attribute) - 2) :]
             example = "(class, {1,3-5})" if attribute == "generator" else "part[id='A'] | part[label='B']{1}"
             where = f'at "{rest[:30]}"' if rest else "at its end"
             raise error(f"cannot read the {attribute} {where}", span, f"an example is {example}") from None
+
+    def parse(self, text: str) -> Any:
+        """Most strings differ only in their quoted values, so those become indices and each shape is parsed once."""
+        from textx import TextXError
+
+        pieces = _QUOTED.split(text)
+        self.quoted = [piece[1:-1] for piece in pieces[1::2]]
+        pieces[1::2] = [f"'{index}'" for index in range(len(self.quoted))]
+        try:
+            return _parse("".join(pieces))
+        except TextXError:
+            return _parse(text)  # fails too, at the column that the user wrote
 
     def from_strings(self, element: Element) -> Selector:
         generator = self.parsed("generator", element)
@@ -101,7 +116,7 @@ class Selectors:
         kind = self.kind(node.kind, element)
         if not node.attribute:
             return Selector(kind)
-        return self.having(kind, node.attribute, node.value[1:-1], node.operator == "!=", element)
+        return self.having(kind, node.attribute, self.quoted[int(node.value[1:-1])], node.operator == "!=", element)
 
     def from_elements(self, element: Element) -> Selector:
         selector = self.tested(self.kind(element.get("groupBy", "session"), element), element)
