@@ -28,7 +28,7 @@ def car_instances(path: Path) -> Iterator[tuple[str, dict[str, object]]]:
 def row(name: str, arguments: Sequence[object], seconds: float) -> Iterator[str]:
     yield name
     for target in TARGETS:
-        options = ["--backend", *target.split(), "--workers", 1, "--time-limit", seconds, "--json"]
+        options = ["--backend", *target.split(), "--workers", 1, "--time-limit", seconds, "--explain", 0, "--json"]
         done = run([*UTP, "solve", *arguments, *options], timeout=seconds + 10)
         if done.code in (0, 1):
             yield f"{json.loads(done.output)['status']}, {done.seconds:.1f} s"

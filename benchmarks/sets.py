@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
 
 def solve(example: str, parameters: Mapping[str, int], backend: str, seconds: float) -> Outcome:
     options = [word for name, value in parameters.items() for word in ("-p", f"{name}={value}")]
-    options += ["--backend", backend, "--workers", "1", "--time-limit", str(seconds), "--json", "--stats"]
+    options += ["--backend", backend, "--workers", "1", "--time-limit", str(seconds), "--explain", "0", "--json"]
     done = run([*UTP, "solve", EXAMPLES / example, *options], timeout=seconds + 10)
     answer = json.loads(done.output) if done.code in (0, 1, 3) else {}
     clauses = answer.get("stats", {}).get("clauses")

@@ -16,10 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backends.base import require_within
+from backends.search.simplify import WITH_TASKS, simplified
 from flattener import core as c
-from flattener.builder import Builder
 from flattener.core import Core, Lit, Ref, Terms
-from flattener.decompose import PRIMITIVES, SET_PRIMITIVES, decompose
 from flattener.domain import INFINITY, ZERO, Domain
 from flattener.primitives import defining, image, variables
 from grammar.diagnostic import error
@@ -28,8 +27,6 @@ Ints: TypeAlias = NDArray[np.int64]
 LIMIT = 2**60
 MOST_VALUES = 500_000
 ABSENT = -1
-_NATIVE = PRIMITIVES - SET_PRIMITIVES - {c.Table, c.AllDifferent}
-_WITH_TASKS = (c.NoOverlap, c.Cumulative, c.Measure)
 
 
 class Kind(IntEnum):
@@ -149,7 +146,7 @@ class Network:
     """Choice 0 is variable 0, and has one value."""
 
     def __init__(self, core: Core) -> None:
-        self.core = core = _simplified(core)
+        self.core = core = simplified(core)
         require_within(core, LIMIT, "search")
         defined = defining(core)
         used = {0, *core.decisions, *(var for constraint in core.constraints for var in variables(constraint))}
@@ -167,7 +164,7 @@ class Network:
         self.checks: list[Check] = []
         self.rows: list[Row] = []
         self.tasks: list[Task] = []
-        self.period = min((k.period for k in core.constraints if isinstance(k, _WITH_TASKS)), default=1)
+        self.period = min((k.period for k in core.constraints if isinstance(k, WITH_TASKS)), default=1)
         domains = [variable.domain for variable in core.variables]
         for var, definition in defined.items():
             self.forms[var] = self.compact(self.function(definition).add(Form(-definition.target.offset)))
@@ -293,28 +290,3 @@ class Network:
                 tables[place, when] = choice, np.where(there, first + position, ABSENT)
             if tables[place, when][1].max() != ABSENT:
                 self.tasks.append(Task(self.choice_of[start.var], start.offset, length, *tables[place, when], load))
-
-
-def _simplified(core: Core) -> Core:
-    """Tasks keep their primitive where one decision places each; any others are said instant by instant."""
-    starts = {task.start.var for k in core.constraints if isinstance(k, _WITH_TASKS) for task in k.tasks} - {0}
-
-    def is_plain(task: c.Task) -> bool:
-        placing = {task.place.var, task.when.var} - {0}
-        decided = all(core.variables[var].stage is not None for var in {task.start.var, *placing} - {0})
-        return decided and len(placing) <= 1 and not placing & starts
-
-    builder, awkward = Builder(core.variables), []
-    for k in core.constraints:
-        builder.origin = k.origin
-        if isinstance(k, _WITH_TASKS) and (not all(map(is_plain, k.tasks)) or getattr(k, "capacity", 1) == 0):
-            awkward.append(k)
-        elif isinstance(k, c.AllDifferent) and len(k.operands) <= 4:
-            builder.post(*builder.pieces(k))
-        else:
-            builder.post(k)
-    plain = builder.core(like=core)
-    if awkward:
-        said = decompose(Core(plain.variables, awkward), _NATIVE.difference(_WITH_TASKS))
-        builder.variables, builder.constraints = list(said.variables), [*plain.constraints, *said.constraints]
-    return decompose(builder.core(like=core), _NATIVE, takes_places=True)

@@ -216,10 +216,10 @@ class Timetable:
             tasks = []
             for one, spread in zip(users, several, strict=True):
                 here = one.has("room", room.name)
-                alone = b.all_of([here, ~spread])
-                loads = [(b.all_of([here, spread]), whole), (alone, int(scale > 1))]
-                for attends, heads in self.seated(one, seats):
-                    loads.append((b.all_of([alone, attends]), heads * scale))
+                (_, least), *more = self.seated(one, seats)
+                own = least * scale + (scale > 1)
+                loads = [(here, own), (b.all_of([here, spread]), whole - own)]
+                loads += [(b.all_of([here, ~spread, attends]), heads * scale) for attends, heads in more]
                 tasks += [
                     Task(one.start, one.length, when, load=load) for when, load in loads if load and when != FALSE
                 ]
