@@ -53,7 +53,7 @@ def including(write):
             ]
         ),
     ],
-    ids=lambda content: repr(content[:12]),
+    ids=lambda content: repr(content[:8]),
 )
 def test_a_file_as_people_save_it_reads_as_a_clean_one(content, including):
     model = read_model(including(content))
@@ -112,7 +112,7 @@ def test_dates_as_excel_stores_them(date, including):
         (b"PK\x03\x04 cut short", "not a readable xlsx"),
         (workbook(Rooms=[["room", "capacity"], ["A", "=2*10"]]), r'found "=2\*10"'),
     ],
-    ids=lambda value: repr(value[:20]),
+    ids=lambda value: repr(value[:8]),
 )
 def test_what_cannot_be_read_is_named(content, message, including):
     with pytest.raises(utpdsl.InputError, match=message):
