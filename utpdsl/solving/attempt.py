@@ -150,7 +150,8 @@ class Attempt:
             yield solution
         elif self.cost is None or self.sign * (verdict.objective or 0) < self.cost:
             self.result = replace(self.result, status="solved", _solution=solution, _verdict=verdict)
-            self.progress = self.progress._replace(phase="improving", conflicts=None, objective=verdict.objective)
+            phase = "improving" if self.model.optimises else "solved"
+            self.progress = self.progress._replace(phase=phase, conflicts=None, objective=verdict.objective)
             yield self.result
 
     def proved(self) -> Result:
