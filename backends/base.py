@@ -95,26 +95,27 @@ class SolverError(Exception):
     """A program is missing, with how to install it, or has failed, with the cause."""
 
 
+def require_size(size: int, limit: int, backend: str, origin: c.Origin) -> None:
+    if size > limit:
+        hint = f"{backend} takes numbers up to {limit:,}; narrow the ranges, or choose another back end"
+        raise error(f"a number here can reach {size:,}, too large for {backend}", origin.span, hint)
+
+
 def require_within(core: Core, limit: int, backend: str) -> None:
     """Refuses a Core in which a value, or a sum on the way to one, can pass the back end's limit."""
     domains = [variable.domain for variable in core.variables]
     magnitudes = [max(-domain.min, domain.max) for domain in domains]
 
-    def refuse(size: int, origin: c.Origin) -> None:
-        if size > limit:
-            hint = f"{backend} takes numbers up to {limit:,}; narrow the ranges, or choose another back end"
-            raise error(f"a number here can reach {size:,}, too large for {backend}", origin.span, hint)
-
     for size, variable in zip(magnitudes, core.variables, strict=True):
-        refuse(size, variable.origin)
+        require_size(size, limit, backend, variable.origin)
     pieces: list[c.Primitive | c.Objective] = [*core.constraints, *([core.objective] if core.objective else [])]
     for k in pieces:
         if isinstance(k, c.Linear | c.Sum | c.Test | c.Objective):
-            refuse(sum(max(map(abs, bounds((term,), domains))) for term in k.terms), k.origin)
+            require_size(sum(max(map(abs, bounds((term,), domains))) for term in k.terms), limit, backend, k.origin)
         operands = (*getattr(k, "operands", ()), *getattr(k, "array", ()), *(getattr(k, n, None) for n in _REFS))
         for ref in operands:
             if isinstance(ref, c.Ref):
-                refuse(magnitudes[ref.var] + abs(ref.offset), k.origin)
+                require_size(magnitudes[ref.var] + abs(ref.offset), limit, backend, k.origin)
 
 
 _REFS = ("target", "left", "right", "dividend", "divisor", "source")

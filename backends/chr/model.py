@@ -9,10 +9,11 @@ from itertools import groupby
 from backends.base import Options
 from backends.chr.counting import is_overloaded
 from backends.chr.syntax import atom, comment, listed, ranges
+from backends.comments import heading
 from flattener import core as c
 from flattener.affine import bounds, summed
 from flattener.builder import Builder
-from flattener.core import TRUE, Core, Lit, Origin, Ref, SetOf
+from flattener.core import TRUE, Core, Lit, Ref, SetOf
 from flattener.decompose import SET_PRIMITIVES, decompose
 from flattener.domain import Domain
 
@@ -105,7 +106,7 @@ class Facts:
         for origin, alike in groupby(self.core.constraints, key=lambda k: k.origin):
             if facts := [f"constraint({term})." for k in alike for term in self.post(k)]:
                 self.size += len(facts)
-                yield from ("", _source(origin), *facts)
+                yield from ("", comment(heading(origin)), *facts)
 
     def search(self, options: Options) -> Iterator[str]:
         yield f"asked(seed, {options.seed})."
@@ -113,7 +114,7 @@ class Facts:
             yield "asked(all, true)."
         if objective := self.core.objective:
             self.needs.add("optimise")
-            yield _source(objective.origin)
+            yield comment(heading(objective.origin))
             yield f"minimise({self.operand(self.cost)}, {-1 if objective.negated else 1})."
             for factor, var in objective.terms:
                 if isinstance(var, int):
@@ -245,8 +246,3 @@ def _with_cost(core: Core) -> tuple[Core, Ref]:
     builder.constraints, builder.origin = list(core.constraints), core.objective.origin
     cost = builder.ref(summed(core.objective.terms) + core.objective.constant)
     return builder.core(like=core), cost
-
-
-def _source(origin: Origin) -> str:
-    place = f" ({origin.span.file}:{origin.span.line})" if origin.span.file else ""
-    return comment(f"{origin.rule or 'objective'}{place}" + (f": {origin.about}" if origin.about else ""))

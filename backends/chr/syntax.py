@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from backends.comments import one_line
 from flattener.domain import Domain
 
 WIDTH = 120
@@ -20,7 +21,7 @@ def atom(text: str) -> str:
 
 
 def comment(text: str) -> str:
-    return f"% {_escaped(text)}"
+    return f"% {one_line(text)}"
 
 
 def listed(items: Iterable[object]) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from backends.cnf.encoding import Encoding
 from backends.cnf.formula import FALSE, TRUE
 from backends.cnf.integers import Direct, Log
+from backends.comments import one_line
 from flattener.core import Lit, Output, Ref, SetOf
 
 _HEADING = (
@@ -18,14 +19,10 @@ _HEADING = (
 def dimacs(encoding: Encoding) -> str:
     comments = [*_HEADING, *_Legend(encoding).lines()]
     formula = encoding.formula
-    lines = [f"c {_on_one_line(comment)}" for comment in comments]
+    lines = [f"c {one_line(comment)}" for comment in comments]
     lines.append(f"p cnf {formula.variables} {len(formula.clauses)}")
     lines.extend(" ".join(map(str, (*clause, 0))) for clause in formula.clauses)
     return "\n".join(lines) + "\n"
-
-
-def _on_one_line(text: str) -> str:
-    return text if text.isprintable() else "".join(ch if ch.isprintable() else ascii(ch)[1:-1] for ch in text)
 
 
 class _Legend:

@@ -6,17 +6,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from backends.base import Written, require_within
+from backends.base import Written, require_size, require_within
+from backends.comments import heading
 from backends.minizinc.constraints import Constraints
 from backends.minizinc.expressions import Expressions, array, plus
-from backends.minizinc.names import comment, heading, string
+from backends.minizinc.names import comment, string
 from flattener import core as c
+from flattener.affine import bounds
 from flattener.core import Core, Lit, Output, Ref
 from flattener.decompose import PRIMITIVES, decompose
 
 NATIVE = PRIMITIVES - {c.Measure}
 LIMIT = 2**31 - 2
 """Gecode's largest integer. Several other solvers overflow past it without saying so."""
+_FEW_VALUES = 1000
 _WIDTH = 116
 _SHOW_SET = 'function string: show_set(set of int: s) = "{" ++ join(", ", [names[i] | i in s]) ++ "}";'
 
@@ -40,6 +43,17 @@ def _section(title: str, lines: Iterable[str]) -> list[str]:
     return ["", f"%% {title}", *body] if body else []
 
 
+def _large_constant(value: Ref | Lit | c.SetOf) -> str | None:
+    """A value that is settled, as text if MiniZinc might not read it as numbers."""
+    if isinstance(value, Ref) and not value.var and abs(value.offset) > LIMIT:
+        return str(value.offset)
+    if isinstance(value, c.SetOf) and not any(inside.var for _, inside in value.members):
+        elements = [element for element, inside in value.members if inside == c.TRUE]
+        if any(abs(element) > LIMIT for element in elements):
+            return "{" + ",".join(map(str, elements)) + "}"
+    return None
+
+
 class Translation:
     """`core` is the Core as it is written: the given one, with more variables for what MiniZinc has no global for."""
 
@@ -47,6 +61,9 @@ class Translation:
         self.restarts = core.has_tasks
         self.core = decompose(core, NATIVE, takes_places=True)
         require_within(self.core, LIMIT, "minizinc")
+        if goal := self.core.objective:
+            ends = bounds(goal.terms, [variable.domain for variable in self.core.variables])
+            require_size(max(abs(end + goal.constant) for end in ends), LIMIT, "minizinc", goal.origin)
         self.e = Expressions(self.core)
         self.constraints = Constraints(self.e)
 
@@ -72,7 +89,7 @@ class Translation:
     def rules(self) -> Iterator[str]:
         for origin, primitives in groupby(self.core.constraints, key=lambda k: k.origin):
             if items := [wrapped(f"constraint {item};") for k in primitives for item in self.constraints.of(k)]:
-                yield from ("", heading(origin), *items)
+                yield from ("", comment(heading(origin)), *items)
 
     def solve_item(self, restarts: bool) -> list[str]:
         """Stage by stage, the variable that has failed most for its size comes first.
@@ -80,13 +97,17 @@ class Translation:
         Only timetables need random values and restarts; without them `minizinc -a` lists each solution once.
         """
         e, core = self.e, self.core
-        stages: defaultdict[int, list[int]] = defaultdict(list)
+        rising = {atom for factor, atom in core.objective.terms if factor < 0} if core.objective else set()
+        stages: defaultdict[tuple[int, str], list[int]] = defaultdict(list)
         for var in core.decisions:
-            stages[core.variables[var].stage or 0].append(var)
+            # Value by value, a wide range would take a step, or a solution, for each of its values.
+            wide = not restarts and core.variables[var].domain.size > _FEW_VALUES
+            halving = "" if not wide else "indomain_reverse_split" if var in rising else "indomain_split"
+            stages[core.variables[var].stage or 0, halving].append(var)
         searches = []
-        for _, variables in sorted(stages.items()):
+        for (_, halving), variables in sorted(stages.items()):
             only_truths = e.booleans.issuperset(variables)
-            value = "indomain_random" if restarts else "indomain_max" if only_truths else "indomain_min"
+            value = halving or ("indomain_random" if restarts else "indomain_max" if only_truths else "indomain_min")
             searches.append(f"int_search({array(map(e.integer, variables))}, dom_w_deg, {value})")
         lines = ["solve"]
         if searches:
@@ -129,9 +150,12 @@ class Translation:
 
     def shown(self, output: Output) -> str:
         e, value = self.e, output.value
+        if (settled := _large_constant(value)) is not None:
+            return string(settled)
         if isinstance(value, Lit):
             return f"show({e.literal(value)})"
         if isinstance(value, Ref):
+            require_size(abs(value.offset), 2**62, "minizinc", self.core.variables[value.var].origin)
             return f"names[fix({e.ref(value, True)})]" if output.symbolic else f"show({e.ref(value)})"
         text = e.set(value, output.symbolic)
         return f"show_set(fix({text}))" if output.symbolic else f"show({text})"

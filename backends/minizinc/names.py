@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from pathlib import PurePath
 
-from flattener.core import Origin
+from backends.comments import one_line
 
 _KEYWORDS = """
     ann annotation any array bool case constraint default diff div else elseif endif enum false float function if in
     include infinity int intersect let list maximize minimize mod not of op opt output par predicate record satisfy
-    set solve string subset superset symdiff test then true tuple type union var variant_record where xor
+    set show show_cond solve string subset superset symdiff test then true tuple type union var variant_record where xor
 """
 _LIBRARY = """
     absent_value add_to_output annotated_expression anti_first_fail array_check_form bounds cache_result complete
@@ -42,20 +41,9 @@ class Names:
         return name
 
 
-def _one_line(text: str) -> str:
-    return text if text.isprintable() else "".join(one if one.isprintable() else " " for one in text)
-
-
 def comment(text: str) -> str:
-    return f"% {_one_line(text)}"
+    return f"% {one_line(text)}"
 
 
 def string(text: str) -> str:
-    return '"' + _one_line(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
-def heading(origin: Origin) -> str:
-    """The rule, where it stands, and whom it concerns."""
-    rule, span, about = origin
-    place = f" ({PurePath(span.file).name}:{span.line})" if span.file else ""
-    return comment(f"{rule or 'constraint'}{place}{': ' * bool(about)}{about}")
+    return '"' + one_line(text).replace("\\", "\\\\").replace('"', '\\"') + '"'

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from backends.comments import heading, one_line
 from backends.pb.formula import TRUE, Sum, gathered
 from backends.pb.model import Translation
 from flattener.core import Lit, Origin, Ref, SetOf
@@ -22,8 +23,7 @@ def to_opb(translation: Translation) -> str:
     last = Origin()
     for coefficients, degree, exactly, origin in formula.constraints:
         if origin != last and origin.rule:
-            place = f"({origin.span.file}:{origin.span.line})" if origin.span.file else ""
-            lines.append(_comment(f"{origin.rule} {origin.about} {place}"))
+            lines.append(_comment(heading(origin)))
             last = origin
         lines.append(f"{_terms(coefficients)} {'=' if exactly else '>='} {degree} ;")
     return "\n".join([*lines, ""])
@@ -34,7 +34,7 @@ def _terms(coefficients: dict[int, int]) -> str:
 
 
 def _comment(text: str) -> str:
-    return "* " + " ".join("".join(char if char.isprintable() else " " for char in text).split())
+    return f"* {one_line(text)}"
 
 
 def _legend(translation: Translation) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from backends.base import Trace
+from backends.comments import one_line
 from backends.propagate.network import Filter, Network
 from backends.propagate.state import Failure, SetVar, each_bit
 from flattener.core import Lit, Origin, Output, Ref, SetOf
@@ -39,8 +40,7 @@ class Narrator:
         return map(Trace, lines)
 
     def say(self, text: str) -> None:
-        printable = "".join(character if character.isprintable() else " " for character in text)
-        self.lines.append("  " * min(self.depth, _DEEPEST) + printable)
+        self.lines.append("  " * min(self.depth, _DEEPEST) + one_line(text))
 
     def show_all(self, heading: str) -> None:
         self.say(heading)

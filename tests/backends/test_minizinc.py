@@ -57,7 +57,7 @@ def test_sets_and_a_maximum(examples, plain):
 def test_any_text_is_safe_as_a_name(write, plain):
     odd = ['a"; solve satisfy; %', "back\\(1)", "Bât. É", "Bat E", "教室", "101", "_", "*/ x", "mzn_absent_zero"]
     quoted = ", ".join(json.dumps(name, ensure_ascii=False) for name in odd)
-    words = ["output", "solve", "enum", "objective", "names", "decisions", "domain", "input_order", "diffn", "i", "s"]
+    words = ["output", "solve", "show", "objective", "names", "decisions", "domain", "input_order", "diffn", "i", "s"]
     model = write(
         f"room {quoted}\n"
         f'part P {{ course: K; length: 1h; times: 08:00; rooms: {quoted}; rooms_per_session: 8; class "C\\\\" }}\n'
@@ -80,11 +80,26 @@ def test_a_model_with_nothing_left_to_decide(write):
 
 
 @pytest.mark.parametrize(
-    "text", ["var x, y: 0..100000\nconstraint x * y != 7", "var S: set of {1, 2000000000}\nconstraint card(S) == 1"]
+    "text",
+    [
+        "var x, y: 0..100000\nconstraint x * y != 7",
+        "var S: set of {1, 2000000000}\nconstraint card(S) == 1",
+        "var x: 1..3\nmaximize x + 5000000000",
+    ],
 )
 def test_numbers_too_large_for_gecode_are_refused(write, text):
     with pytest.raises(utpdsl.InputError, match="too large for minizinc"):
         utpdsl.solve(write(text), "minizinc")
+
+
+def test_a_huge_value_that_reduction_settles_is_printed(write, plain):
+    model = write(f"var x: {{1, {10**20}}}\nvar S: set of {{{10**20}}}\nconstraint x > 1 and card(S) == 1")
+    assert plain(model).startswith(f"x = {10**20}\nS = {{{10**20}}}\n")
+
+
+def test_a_wide_range_is_halved_toward_the_objective(write, plain):
+    model = write("var x, y: 0..100000000\nconstraint x + y <= 70000000\nmaximize x - y")
+    assert plain(model, "-a") == "x = 70000000\ny = 0\nobjective = 70000000\n----------\n==========\n"
 
 
 def test_an_unknown_solver_is_named(examples):
