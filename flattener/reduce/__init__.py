@@ -12,6 +12,7 @@ from flattener.core import Core, Ref, Values
 from flattener.domain import Domain
 from flattener.primitives import image, inputs, term_variables, variables
 from flattener.reduce import integers, merge, sets
+from flattener.reduce.cycles import impossible_cycle
 from flattener.reduce.rewrite import Rewriter
 from flattener.reduce.store import Contradiction, Store
 
@@ -171,6 +172,11 @@ class _Reducer:
                 batch.discard(index)
                 self.visit(index)
             forward = not forward
+        if max(self.visits, default=0) > _VISITS:
+            creeping = (k for k, visits in zip(self.constraints, self.visits, strict=True) if visits > _VISITS // 4)
+            if (origin := impossible_cycle(creeping)) is not None:
+                self.origin = origin
+                raise Contradiction
 
     def visit(self, index: int) -> None:
         store, old = self.store, self.constraints[index]
