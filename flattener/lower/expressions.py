@@ -11,7 +11,7 @@ from itertools import combinations
 from typing import Any, TypeVar, cast
 
 from flattener import core as c
-from flattener.affine import Affine, Operand, affine, total, weighted
+from flattener.affine import Affine, Operand, affine, total
 from flattener.builder import UNSET, Builder
 from flattener.catalog.sessions import Feature, SessionVars
 from flattener.core import FALSE, TRUE, Lit, Origin, Output, Primitive, Ref, SetOf
@@ -232,7 +232,8 @@ class Expressions:
                 index = self.restrict(b.ref(self.integer(operands[0])), indices)
                 if len(indices.lows) == 1:
                     return Ref(index.var, index.offset - indices.min)
-                return weighted((position, b.equals(index, value)) for position, value in enumerate(indices))
+                # A count of the indices passed, so that even its bounds are positions.
+                return total(b.within(index, Domain.between(value)) for value in indices if value > indices.min)
         return self.sessions[operands[0]].feature(cast(Feature, "slot" if node.operator == "start" else node.operator))
 
     def absolute(self, value: Affine) -> Operand:
