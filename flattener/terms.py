@@ -28,13 +28,19 @@ class Node:
     | set | `set`(*ints), `range`(low, high), `union`, `inter`, `diff`, and over a session `rooms`, `teachers` |
 
     A Boolean counts as 0 or 1 wherever an integer is wanted. A row of a table has None for any value.
+    A `partial` node may be undefined; a Boolean never is.
     """
 
-    __slots__ = ("depth", "operands", "operator", "type")
+    __slots__ = ("depth", "operands", "operator", "partial", "type")
 
     def __init__(self, operator: str, type: Type, *operands: Any) -> None:
         self.operator, self.type, self.operands = operator, type, operands
         self.depth: int = 1 + max([operand.depth for operand in operands if isinstance(operand, Node)], default=0)
+        self.partial: bool = type != "bool" and (
+            operator in ("position", "least", "greatest")
+            or (operator in ("div", "mod") and (isinstance(operands[1], Node) or operands[1] == 0))
+            or any(isinstance(operand, Node) and operand.partial for operand in operands)
+        )
 
     def __repr__(self) -> str:
         return f"{self.operator}({', '.join(map(repr, self.operands))})"
