@@ -23,6 +23,7 @@ from utpdsl.formats import read_model
 from utpdsl.formats.files import check_target, write_file
 from utpdsl.formats.solution_json import dumps, read_solution_json
 from utpdsl.formats.solutions import check_holds_several, check_suffix, read_solution, render
+from utpdsl.repairing.fitting import with_fitting_groups
 from utpdsl.result import Result
 from utpdsl.solving.request import Progress, Request, cores
 
@@ -284,7 +285,7 @@ def export(
 def _solution_of(model: Model, solution: PathLike | Result, lenient: bool = False) -> Solution:
     if isinstance(solution, Result):
         return read_solution_json(model, Source("the result", dumps(solution.to_json())), lenient)
-    return read_solution(model, Path(solution), lenient)
+    return with_fitting_groups(model, read_solution(model, Path(solution), lenient))
 
 
 class BackendStatus(NamedTuple):
