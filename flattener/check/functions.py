@@ -9,7 +9,8 @@ from flattener.check import values as v
 from flattener.check.values import Array, Maybe, Named, Value, a_set, apply, integer, items, truth
 from flattener.domain import Domain
 from flattener.model import Session
-from flattener.terms import Node, Term, Type
+from flattener.terms import Node, Term
+from grammar import limits
 from grammar.diagnostic import Span, error
 
 Located = tuple[Value, Span]
@@ -38,7 +39,8 @@ def operate(operator: str, operands: list[Located], span: Span) -> Value:
             return _equal(operands[0], operands[1], span)
         case "!=" | "not in" | "not subset" | "xor":
             opposite = {"!=": "==", "xor": "<->"}.get(operator) or operator.removeprefix("not ")
-            return apply("not", "bool", span, operate(opposite, operands, span))
+            negation = apply("not", "bool", span, operate(opposite, operands, span))
+            return v.if_defined(negation, [value for value, _ in operands], span)
         case "div" | "mod":
             dividend, divisor = integers()
             if not isinstance(divisor, Node) and divisor == 0:
@@ -49,9 +51,8 @@ def operate(operator: str, operands: list[Located], span: Span) -> Value:
         case "in" if isinstance(operands[1][0], Array):
             equalities = [_equal(operands[0], (item, span), span) for item in _sure(items(*operands[1]))]
             guards = [_condition(item) for item in items(*operands[1])]
-            return v.junction(
-                "or", [v.junction("and", list(both), span) for both in zip(guards, equalities, strict=True)], span
-            )
+            found = [v.junction("and", list(both), span) for both in zip(guards, equalities, strict=True)]
+            return v.if_defined(v.junction("or", found, span), [operands[1][0]], span)
         case "in":
             return apply("in", "bool", span, integer(*operands[0]), a_set(*operands[1]))
         case "subset":
@@ -84,9 +85,13 @@ def _index(array: Located, indices: list[Located], span: Span) -> Value:
     for done, (index, at) in enumerate(indices, 1):
         if not isinstance(value, Array):
             raise v.mismatch("a list", value, array[1]) if value is array[0] else error("one index too many", at)
+        if any(isinstance(item, Maybe) for item in value.items):
+            hint = "go through it with `for`, as in `all(... for a in S, b in S if start(a) < start(b))`"
+            raise error("what this list holds is for the solver to decide, so it cannot be indexed", array[1], hint)
         position = apply("position", "int", at, integer(index, at), value.indices)
         if not value.items:
-            raise error("the list is empty", array[1])
+            # Only a variable gets here, and whatever it is, it is out of range.
+            return v.node("least", "int", span, Domain())
         rest = indices[done:]
         if isinstance(position, Node) and rest and not any(isinstance(one, Node) for one, _ in rest):
             # Constant indices go first, so that the variable chooses within one column and not within them all.
@@ -145,7 +150,10 @@ def _sum(arguments: list[Located], span: Span) -> Value:
 
 def _count(arguments: list[Located], span: Span) -> Value:
     if len(arguments) == 2 and isinstance(arguments[0][0], Array):
-        return apply("sum", "int", span, *(_equal(item, arguments[1], span) for item in _gathered(arguments[:1])))
+        found = items(*arguments[0])
+        equal = (_equal((item, arguments[0][1]), arguments[1], span) for item in _sure(found))
+        both = zip(map(_condition, found), equal, strict=True)
+        return apply("sum", "int", span, *(v.junction("and", list(pair), span) for pair in both))
     return apply("sum", "int", span, *_truths(arguments, span))
 
 
@@ -180,8 +188,42 @@ def set_of(found: list[Value], span: Span) -> Term:
     return apply("union", "set", span, sure, *maybe) if maybe else sure
 
 
-def _over_integers(operator: str, type: Type) -> Callable[[list[Located], Span], Value]:
-    return lambda arguments, span: apply(operator, type, span, *(integer(*item) for item in _gathered(arguments)))
+def _repeats(found: list[Value], span: Span) -> list[Term]:
+    """For each item, whether it is there and equals an earlier one that is there."""
+    if len(found) ** 2 > 2 * limits.ELEMENTS:
+        raise error(f"{len(found):,} items that depend on variables are too many to compare", span)
+    guarded = [(_condition(item), integer(sure, span)) for item, sure in zip(found, _sure(found), strict=True)]
+    repeats = []
+    for index, (there, x) in enumerate(guarded):
+        twins = [v.junction("and", [when, apply("eq", "bool", span, x, y)], span) for when, y in guarded[:index]]
+        repeats.append(v.junction("and", [there, v.junction("or", twins, span)], span))
+    return repeats
+
+
+def _all_different(arguments: list[Located], span: Span) -> Value:
+    found = _gathered(arguments)
+    if any(isinstance(item, Maybe) for item, _ in found):
+        return apply("not", "bool", span, v.junction("or", _repeats([item for item, _ in found], span), span))
+    return apply("all_different", "bool", span, *(integer(*item) for item in found))
+
+
+def _nvalues(arguments: list[Located], span: Span) -> Value:
+    found = _gathered(arguments)
+    if any(isinstance(item, Maybe) for item, _ in found):
+        repeats = apply("sum", "int", span, *_repeats([item for item, _ in found], span))
+        return apply("sum", "int", span, *(_condition(item) for item, _ in found), apply("neg", "int", span, repeats))
+    return apply("nvalues", "int", span, *(integer(*item) for item in found))
+
+
+def _sets_or_empty(arguments: list[Located], span: Span) -> list[Term]:
+    """To a union, a set that is not there is as good as an empty one."""
+
+    def emptied(value: Value) -> Value:
+        if isinstance(value, Maybe):
+            return v.conditional(value.condition, a_set(value.item, span), Domain(), span)
+        return Array(value.indices, list(map(emptied, value.items))) if isinstance(value, Array) else value
+
+    return _sets([(emptied(value), at) for value, at in arguments])
 
 
 def _sets(arguments: list[Located]) -> list[Term]:
@@ -234,22 +276,26 @@ FUNCTIONS: dict[str, Function] = {
     "abs": Function("abs(x)", "The absolute value.", 1, lambda a, at: apply("abs", "int", at, integer(*a[0]))),
     "len": Function("len(list)", "The number of items.", 1, _len),
     "card": Function("card(set)", "The number of elements.", 1, lambda a, at: apply("card", "int", at, a_set(*a[0]))),
-    "all_different": Function(
-        "all_different(list)", "No two are equal.", None, _over_integers("all_different", "bool")
-    ),
-    "nvalues": Function("nvalues(list)", "The number of distinct values.", None, _over_integers("nvalues", "int")),
+    "all_different": Function("all_different(list)", "No two are equal.", None, _all_different),
+    "nvalues": Function("nvalues(list)", "The number of distinct values.", None, _nvalues),
     "union": Function(
-        "union(list)", "The elements of any of the sets.", None, lambda a, at: apply("union", "set", at, *_sets(a))
+        "union(list)",
+        "The elements of any of the sets.",
+        None,
+        lambda a, at: apply("union", "set", at, *_sets_or_empty(a, at)),
     ),
     "inter": Function("inter(list)", "The elements of all of the sets.", None, _inter),
     "disjoint": Function(
-        "disjoint(list)", "No two sets share an element.", None, lambda a, at: apply("disjoint", "bool", at, *_sets(a))
+        "disjoint(list)",
+        "No two sets share an element.",
+        None,
+        lambda a, at: apply("disjoint", "bool", at, *_sets_or_empty(a, at)),
     ),
     "partition": Function(
         "partition(whole, list)",
         "The sets are disjoint, and together make the whole.",
         2,
-        lambda a, at: apply("partition", "bool", at, a_set(*a[0]), *_sets(a[1:])),
+        lambda a, at: apply("partition", "bool", at, a_set(*a[0]), *_sets_or_empty(a[1:], at)),
     ),
     "table": Function("table(list, rows)", "The list equals one of the rows, where * is any value.", 2, _table),
     "lex_less": Function(

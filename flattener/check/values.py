@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -64,7 +64,7 @@ def describe(value: Value) -> str:
 
 
 def mismatch(wanted: str, value: Value, span: Span) -> InputError:
-    hint = "only all, any, sum, count and len take a generator that depends on variables"
+    hint = "inter, table and lex_less need a list whose length is known"
     return error(f"expected {wanted}, found {describe(value)}", span, hint if isinstance(value, Maybe) else "")
 
 
@@ -143,6 +143,17 @@ def junction(operator: str, terms: list[Term], span: Span) -> Term:
         return decisive
     open_terms = [term for term in terms if isinstance(term, Node)]
     return open_terms[0] if len(open_terms) == 1 else apply(operator, "bool", span, *open_terms)
+
+
+def if_defined(relation: Term, operands: Iterable[Value], span: Span) -> Term:
+    """For a relation made of others, such as `!=`: it is itself the nearest Boolean, so false on what is undefined."""
+    leaves = (leaf for one in operands for leaf in (one.leaves() if isinstance(one, Array) else [one]))
+    guards: list[Term] = [
+        node("same_set" if leaf.type == "set" else "eq", "bool", span, leaf, leaf)
+        for leaf in leaves
+        if isinstance(leaf, Node) and leaf.partial
+    ]
+    return junction("and", [*guards, relation], span) if guards else relation
 
 
 def implies(condition: Term, consequence: Term, span: Span) -> Term:
