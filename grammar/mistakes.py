@@ -31,6 +31,18 @@ _HABITS = {
 }
 
 
+def _slip(written: list[str], found: str) -> tuple[str, str] | None:
+    """The message and the hint for a habit from other notations."""
+    if found == ":" and written[1:2] == [":"] and written[-2] == ",":
+        return "a comma does not end a field", f"put ; or a line end before {written[-1]}"
+    if written[:1] in (["rule"], ["prefer"]):
+        if (found == ".." and written[-1] == ":") or (found in (",", ")") and written[-1] == ".."):
+            return "a range needs both its ends", "write 0..4 for at most 4, and 2..unlimited for at least 2"
+        if written[-2:-1] == [":"] and written[-1] in KINDS and len(written) > 4:
+            return "a parameter takes names and labels, not a selector", f"leave out `{written[-1]}`"
+    return None
+
+
 def describe(source: Source, written: list[Lexeme], found: Lexeme, acceptable: Collection[str]) -> Diagnostic:
     """The error for `found`, which cannot follow what was `written` of a statement."""
     span = Span(source, found.start, found.end)
@@ -43,6 +55,8 @@ def describe(source: Source, written: list[Lexeme], found: Lexeme, acceptable: C
         if found.text == "=":
             return Diagnostic(message, place, f"a field is `{first.text}: value`, and a constant `let {first.text} =`")
         return unknown(message, first.text, (*STATEMENTS, *KINDS), place, f"a field is `{first.text}: value`")
+    if slip := _slip([one.text for one in written], found.text):
+        return Diagnostic(slip[0], span, slip[1])
     form = STATEMENTS.get(first.text.lower())
     hint = f"the form is `{form}`" if form else "a name with spaces or signs goes in double quotes"
     if written and (found.kind in ("EOF", "NEWLINE") or found.text == ";"):

@@ -171,6 +171,11 @@ class TreeBuilder(Transformer[Any, Any]):
     def quantity(self, amount: s.Expression, unit: Token) -> s.Quantity:
         return s.Quantity(amount.span.to(unit.span), amount, unit.value.removesuffix("s"))
 
+    def quantities(
+        self, low: s.Expression, unit: Token, _: Token, high: s.Expression, its: Token | None
+    ) -> s.Operation:
+        return _operation("..", self.quantity(low, unit), self.quantity(high, its) if its else high)
+
     def week_moment(self, keyword: Token, week: Token, day: s.Name | None, time: Token | None) -> s.Moment:
         end = time.span if time else day.span if day else week.span
         return s.Moment(keyword.span.to(end), _number(week), day, _time(time) if time else None)
