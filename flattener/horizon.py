@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple, TypeAlias
@@ -24,7 +24,7 @@ class Moment(NamedTuple):
 
 @dataclass(frozen=True)
 class Horizon:
-    """`weekdays` are the days taught, Monday being 0. `breaks` are the Mondays of calendar weeks that are skipped."""
+    """`weekdays` are the days taught, in order, Monday being 0. `breaks` are the first dates of weeks skipped."""
 
     name: str = ""
     weeks: int = 1
@@ -65,17 +65,33 @@ class Horizon:
         day, daily_slot = divmod(weekly_slot, self.slots_per_day)
         return week + 1, day + 1, daily_slot
 
+    @property
+    def week_begins(self) -> int:
+        """Monday, unless the days run over a weekend as `Sun..Thu` does."""
+        return self.weekdays[0] if self.weekdays[0] > self.weekdays[-1] else 0
+
+    def into_week(self, weekday: int) -> int:
+        return (weekday - self.week_begins) % 7
+
+    def days_before(self, weekday: int) -> int:
+        """How many days of a week are taught before that one."""
+        return sum(self.into_week(day) < self.into_week(weekday) for day in self.weekdays)
+
+    def week_of(self, date: datetime.date) -> datetime.date:
+        """The first date of its calendar week."""
+        return date - datetime.timedelta(self.into_week(date.weekday()))
+
     @cached_property
     def dates(self) -> list[datetime.date]:
         """The date of each day of the horizon; none if it has no start."""
         if self.starts is None:
             return []
         found: list[datetime.date] = []
-        monday = self.starts - datetime.timedelta(self.starts.weekday())
+        first = self.week_of(self.starts)
         while len(found) < self.days:
-            if monday not in self.breaks:
-                found.extend(monday + datetime.timedelta(weekday) for weekday in self.weekdays)
-            monday += datetime.timedelta(7)
+            if first not in self.breaks:
+                found.extend(first + datetime.timedelta(self.into_week(weekday)) for weekday in self.weekdays)
+            first += datetime.timedelta(7)
         return found
 
     @cached_property
@@ -133,6 +149,12 @@ def _period(time: Horizon, begin: Moment, end: Moment) -> Domain:
     last = end.slot - 1 + (cycle if end.slot < begin.slot and begin.cycle != "once" else 0)
     turns = range(0 if begin.cycle == "once" else -cycle, time.slots, cycle)
     return Domain.spanning((at + begin.slot, at + last) for at in turns).clamp(0, time.slots - 1)
+
+
+def in_week_order(weekdays: Sequence[int]) -> tuple[int, ...]:
+    """From Monday, unless Saturday or Sunday is named first."""
+    first = weekdays[0] if weekdays and weekdays[0] in (5, 6) else 0
+    return tuple(sorted(set(weekdays), key=lambda day: (day - first) % 7))
 
 
 def weekday_called(name: str) -> int | None:

@@ -45,8 +45,8 @@ def dated(model: Model, starts: datetime.date | str | None, timezone: str | None
             raise error(f"the year {day.year} is outside 1900..2999")
         if time.starts not in (None, day):
             raise error(f"the timetable already starts on {time.starts}", time.span, "leave out --starts")
-        if time.starts is None and day.weekday() > time.weekdays[0]:
-            first = day - datetime.timedelta(day.weekday() - time.weekdays[0])
+        first = time.week_of(day) + datetime.timedelta(time.into_week(time.weekdays[0]))
+        if time.starts is None and day > first:
             raise error(f"{day} is a {day:%A}, after the first day of its week", hint=f"week 1 would start on {first}")
         time = replace(time, starts=day)
     if timezone is not None:

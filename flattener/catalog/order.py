@@ -81,7 +81,7 @@ class Gap(Predicate):
     """The distance from each list to the next is in the range.
 
     It runs from an end to a start, or counts days or weeks. The scope is every pair of sessions, or the first of one
-    list to end and the last of the next to start.
+    list to end and the last of the next to start. With `unit: minute` or `hour`, the value is a length.
     """
 
     example = "gap(class Lecture1 [1], part Lab [1], value: 1..3, unit: day)"

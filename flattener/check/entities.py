@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import datetime
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from flattener import model as m
+from flattener.check.breaks import read_breaks
 from flattener.check.fields import Fields
 from flattener.horizon import Horizon
 from flattener.model import Bounds, Model
@@ -22,7 +22,7 @@ FIELDS: Mapping[str, Mapping[str, str]] = {
         "days": "weekdays",
         "starts": "date",
         "timezone": "text",
-        "breaks": "dates",
+        "breaks": "breaks",
         "closed": "dates",
         "slots_per_day": "positive",
         "resources": "text",
@@ -148,21 +148,23 @@ class Entities:
             return Horizon() if self.declared["part"] else None
         block, name, _ = found[0]
         values = self.read(block)
-        breaks = sorted({day - datetime.timedelta(day.weekday()) for day in values.get("breaks", ())})
         horizon = Horizon(
             name.text,
             values.get("weeks", limits.WEEKS if "" in values else 1),
-            values.get("days", Horizon.weekdays),
+            values.get("days") or Horizon.weekdays,
             values.get("slots_per_day", Horizon.slots_per_day),
             values.get("starts"),
             values["timezone"].text if "timezone" in values else None,
-            tuple(breaks),
+            (),
             values.get("closed", ()),
             "resources" in values and values["resources"].text.lower() == "cumulative",
             name.span,
         )
         with self.report.going_on():
             self.check_horizon(horizon, values)
+            horizon = replace(horizon, breaks=read_breaks(self.fields, horizon, values.get("breaks", ())))
+            if "" not in values:
+                self.report.add(*_stray_dates(horizon))
         return replace(
             horizon,
             weeks=min(horizon.weeks, limits.WEEKS),
@@ -171,7 +173,7 @@ class Entities:
 
     def check_horizon(self, horizon: Horizon, values: Mapping[str, Any]) -> None:
         check_size(horizon)
-        if (horizon.breaks or horizon.closed) and not horizon.starts and "" not in values:
+        if (values.get("breaks") or horizon.closed) and not horizon.starts and "" not in values:
             raise error("breaks and closed dates need the first day", horizon.span, "add `starts: 2027-03-15`")
         if (mode := values.get("resources")) and mode.text.lower() not in ("exclusive", "cumulative"):
             raise self.report.unknown("resources are exclusive or cumulative", mode, ("exclusive", "cumulative"))
@@ -302,6 +304,14 @@ class Entities:
                     )
                 session = m.Session(class_, int(rank.text))
                 yield m.Pin(session, at.slot if at else None, values.get("rooms"), values.get("teachers"), rank.span)
+
+
+def _stray_dates(horizon: Horizon) -> Iterator[Diagnostic]:
+    """Such as last year's holidays, copied over."""
+    for field, dates in (("breaks", horizon.breaks), ("closed", horizon.closed)):
+        if dates and not any(horizon.week_of(horizon.dates[0]) <= date <= horizon.dates[-1] for date in dates):
+            runs = f"runs from {horizon.dates[0]} to {horizon.dates[-1]}"
+            yield warning(f"no date of `{field}` is within the timetable, which {runs}", horizon.span, "check the year")
 
 
 def _first_at(first: s.Name | m.Entity) -> str:

@@ -11,12 +11,13 @@ from typing import Any
 from flattener.check import values as v
 from flattener.check.ground import Grounder
 from flattener.domain import Domain
-from flattener.horizon import DAY_NAMES, Horizon, Moment, weekday_called
+from flattener.horizon import DAY_NAMES, Horizon, Moment, in_week_order, weekday_called
 from flattener.model import UNBOUNDED, Bounds
 from grammar import syntax as s
-from grammar.diagnostic import Span, error, listing, warning
+from grammar.diagnostic import Span, counted, error, listing, warning
 
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
+_LISTS = ("ranges", "times", "days", "weeks", "weekdays", "chains", "dates", "breaks", "services", "students")
 
 
 def as_name(node: s.Expression) -> s.Name:
@@ -56,7 +57,7 @@ class Fields:
             return self.entity(kind, as_name(self.one(field)))
         if kind in ("rooms", "teachers", "courses", "classes"):
             return self.entities("class" if kind == "classes" else kind[:-1], field.values)
-        if kind in ("ranges", "times", "days", "weeks", "weekdays", "chains", "dates", "services", "students"):
+        if kind in _LISTS:
             return getattr(self, kind)(_unwrapped(field.values) if kind != "chains" else field.values)
         if kind in ("from", "to"):
             return self.moment(self.one(field), closes=kind == "to")
@@ -148,19 +149,25 @@ class Fields:
         match node:
             case s.Minutes():
                 return self.grounder.slots(node.value, node.span)
-            case s.Quantity(unit="min" | "hour"):
+            case s.Quantity(unit="min" | "minute" | "hour"):
                 return self.grounder.slots(self.count(node.amount) * (60 if node.unit == "hour" else 1), node.span)
             case s.Quantity():
-                return (
-                    self.count(node.amount)
-                    * {"slot": 1, "day": time.slots_per_day, "week": time.slots_per_week}[node.unit]
-                )
+                amount = self.count(node.amount)
+                if node.unit == "day" and amount and amount % 7 == 0 and amount % time.days_per_week:
+                    message = f"this counts teaching days, and a week has {time.days_per_week}"
+                    hint = f"for calendar days, write `{counted(amount // 7, 'week')}`"
+                    self.report.add(warning(message, node.span, hint))
+                return amount * {"slot": 1, "day": time.slots_per_day, "week": time.slots_per_week}[node.unit]
         return self.count(node)
 
     def durations(self, node: s.Expression) -> Bounds:
-        if isinstance(node, s.Quantity):
-            return self.bounds(node.amount, lambda end: self.duration(s.Quantity(end.span, end, node.unit)))
-        return self.bounds(node, self.duration)
+        if not isinstance(node, s.Quantity):
+            return self.bounds(node, self.duration)
+
+        def in_its_unit(end: s.Expression) -> int:
+            return self.duration(end if isinstance(end, s.Minutes) else s.Quantity(end.span, end, node.unit))
+
+        return self.bounds(node.amount, in_its_unit)
 
     def times(self, nodes: Sequence[s.Expression]) -> tuple[int, ...]:
         return self.numbers(nodes, self.duration, "slot of the day", Domain.between(0, self.time.slots_per_day - 1))
@@ -179,10 +186,10 @@ class Fields:
         """Days of the calendar, Monday being 0; a lone number is that many days from Monday."""
         if len(nodes) == 1 and (isinstance(nodes[0], s.Number) or nodes[0].span.text in self.grounder.globals):
             return tuple(range(self.count(nodes[0], 1, 7)))
-        found: set[int] = set()
+        found: list[int] = []
         for first, last in (map(self.weekday, ends(node)) for node in nodes):
-            found.update(day % 7 for day in range(first, last + 1 + 7 * (last < first)))
-        return tuple(sorted(found))
+            found += [day % 7 for day in range(first, last + 1 + 7 * (last < first))]
+        return in_week_order(found)
 
     def day(self, node: s.Expression) -> int:
         if not isinstance(node, s.Name) or node.text in self.grounder.globals:
@@ -211,6 +218,10 @@ class Fields:
         spans = (self.bounds(node, lambda end: self.date(end).toordinal()) for node in nodes)
         return tuple(map(datetime.date.fromordinal, Domain.spanning(spans)))
 
+    def breaks(self, nodes: Sequence[s.Expression]) -> Sequence[s.Expression]:
+        """Read later, once the first day is known."""
+        return nodes
+
     def moment(self, node: s.Expression, closes: bool) -> Moment:
         """A bare day or week stands for its start or, if it `closes` a period, its end."""
         time = self.time
@@ -226,12 +237,19 @@ class Fields:
         slot = self.duration(node.time) if node.time else time.slots_per_day * closes
         if isinstance(node.day, s.Date):
             return self.dated(node.day.value, slot, node.span)
-        day = self.day(node.day) if node.day else time.days_per_week if closes else 1
+        if closes and isinstance(node.day, s.Name) and (weekday := self.untaught(node.day)) is not None:
+            day, slot = time.days_before(weekday) + 1, 0
+        else:
+            day = self.day(node.day) if node.day else time.days_per_week if closes else 1
         if node.week is None:
             return Moment(time.slot(1, day, slot), "week")
-        if not 1 <= node.week <= time.weeks:
+        if not 1 <= node.week <= time.weeks + (closes and (day, slot) == (1, 0)):
             raise error(f"the timetable has no week {node.week}", node.span, f"it has 1..{time.weeks}")
         return Moment(time.slot(node.week, day, slot), "once")
+
+    def untaught(self, name: s.Name) -> int | None:
+        weekday = None if name.text in self.grounder.globals else weekday_called(name.text)
+        return None if weekday in self.time.weekdays else weekday
 
     def dated(self, date: datetime.date, slot: int, span: Span) -> Moment:
         dates = self.time.dates
@@ -268,7 +286,10 @@ class Fields:
             return [self.entity(kind, as_name(node))]
         self.report.use(node, "label")
         if node.text not in self.labels[kind]:
-            raise self.report.unknown(f"no {kind} has the label @{node.text}", node, self.labels[kind])
+            others = [other for other in s.KINDS if node.text in self.labels[other]]
+            hint = f"it labels a {others[0]}, as in `each {kind} in {others[0]} {node.span.text}`" if others else ""
+            known = () if others else self.labels[kind]
+            raise self.report.unknown(f"no {kind} has the label @{node.text}", node, known, hint)
         return self.labels[kind][node.text]
 
     def entities(self, kind: str, nodes: Sequence[s.Expression]) -> tuple[str, ...]:

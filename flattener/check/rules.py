@@ -16,6 +16,8 @@ from grammar.diagnostic import InputError, Span, error, listing, warning
 
 _LAST = 10**15
 """What `last` stands for while ranks are worked out."""
+_CLOCK_UNITS = ("min", "minute", "hour")
+_SYNONYMS = {"daily": "day", "weekly": "week", "all_pair": "all", "pair": "all", "first_to_last": "first_last"}
 
 
 def read_rule(fields: Fields, node: s.Rule) -> m.Rule | None:
@@ -41,7 +43,8 @@ def read_selector(fields: Fields, node: s.Selector) -> m.Selector:
     ranks = None
     for target in node.targets:
         try:
-            fields.target(kind, target)
+            if not (kind == "student" and "#" in target.text and target.text in fields.grounder.model.members):
+                fields.target(kind, target)
         except InputError as failure:
             failures.append(failure)
     for refinement in node.refinements:
@@ -62,9 +65,11 @@ def read_selector(fields: Fields, node: s.Selector) -> m.Selector:
 
 
 def _ranks(fields: Fields, node: s.Ranks) -> tuple[tuple[int, int], ...]:
+    known = {"last": _LAST} if "first" in fields.grounder.globals else {"first": 1, "last": _LAST}
+
     def rank(end: s.Expression) -> int:
-        check_names(fields.grounder, end, ("last",))
-        value = v.constant(v.integer(fields.grounder.ground(end, {"last": _LAST}), end.span), end.span)
+        check_names(fields.grounder, end, ("first", "last"))
+        value = v.constant(v.integer(fields.grounder.ground(end, known), end.span), end.span)
         if not 1 <= value <= _LAST:
             raise error("ranks run from 1 to `last`", end.span)
         return int(value if value < _LAST // 2 else value - _LAST - 1)
@@ -100,6 +105,12 @@ def _read_predicate(fields: Fields, node: s.Rule) -> Predicate:
             )
     if len(values) < len({field.name.text.lower() for field in node.parameters}):
         raise InputError
+    if "unit" in parameters:
+        _apply_unit(fields, node, values)
+    if "from" in parameters and len(given & {"from", "to"}) == 1:
+        cycle = (values.get("begin") or values["end"]).cycle
+        values = {"begin": Moment(0, cycle), "end": Moment(fields.time.cycle_length(cycle), cycle), **values}
+        given |= {"from", "to"}
     if missing := [one.name for one in parameters.values() if one.required and one.name not in given]:
         raise error(f"{name.text} needs {listing(f'`{one}:`' for one in missing)}", name.span)
     if values.get("begin") and values.get("end"):
@@ -117,10 +128,29 @@ def _read_parameter(fields: Fields, parameter: Parameter, field: s.Field) -> Any
     if parameter.kind != "choice":
         return fields.read(parameter.kind, field)
     word = as_name(fields.one(field))
-    if (choice := word.text.lower().removesuffix("s")) not in parameter.choices:
+    choice = word.text.lower().removesuffix("s")
+    if parameter.name == "unit" and choice in _CLOCK_UNITS:
+        return choice
+    if (choice := _SYNONYMS.get(choice, choice)) not in parameter.choices:
         hint = f"choose among {listing(parameter.choices)}"
-        raise fields.report.unknown(f'"{word.text}" is no {parameter.name}', word, parameter.choices, hint)
+        raise fields.report.unknown(f'{parameter.name} cannot be "{word.text}"', word, parameter.choices, hint)
     return choice
+
+
+def _apply_unit(fields: Fields, node: s.Rule, values: dict[str, Any]) -> None:
+    """Leaves `value` counted in `unit`, whether it was written as numbers or as lengths."""
+    written = next((one.values[0] for one in node.parameters if one.name.text.lower() == "value"), None)
+    if written is None or (unit := values.get("unit", "slot")) == "slot":
+        return
+    has_length = any(isinstance(end, s.Minutes | s.Quantity) for end in ends(written))
+    if unit in _CLOCK_UNITS:
+        values["unit"] = "slot"
+        values["value"] = fields.durations(written if has_length else s.Quantity(written.span, written, unit))
+    elif has_length:
+        size = fields.time.cycle_length(unit)
+        if any(end % size for end in values["value"] if end < m.UNBOUNDED):
+            raise error(f"this is not a whole number of {unit}s", written.span, "leave out `unit:`, or write numbers")
+        values["value"] = m.Bounds(*(end // size if end < m.UNBOUNDED else end for end in values["value"]))
 
 
 def _period(fields: Fields, begin: Moment, end: Moment, span: Span) -> tuple[Moment, Moment]:

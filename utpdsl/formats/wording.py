@@ -93,7 +93,7 @@ class Wording:
         time = self.time
         return {
             "weeks": str(time.weeks),
-            "days": ranges(time.weekdays, lambda day: DAY_NAMES[day][:3]),
+            "days": ranges(map(time.into_week, time.weekdays), lambda n: DAY_NAMES[(time.week_begins + n) % 7][:3]),
             "slots_per_day": time.slots_per_day != Horizon.slots_per_day and str(time.slots_per_day),
             "starts": time.starts and str(time.starts),
             "timezone": time.timezone and self.name(time.timezone),

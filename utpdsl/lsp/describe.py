@@ -34,6 +34,7 @@ VALUES = {
     **dict.fromkeys(("days", "weekdays"), "days, such as `Mon..Wed, Fri`"),
     "weeks": "weeks, such as `1..4, 6`",
     "date": "a date, such as `2027-03-15`",
+    "breaks": "dates, ranges of them, or week numbers",
     "dates": "dates or ranges of them, such as `2027-03-15..2027-03-19`",
     **{kinds: f"{kinds}, by name or label" for kinds in ("rooms", "teachers", "courses", "classes", "students")},
     **{kind: f"the name of a {kind}" for kind in s.KINDS},

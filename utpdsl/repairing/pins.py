@@ -70,7 +70,7 @@ def _slot(time: Horizon, written: str) -> int:
             raise error(f"the timetable has no week {week}", hint=f"it has 1..{time.weeks}")
         if weekday is None or hour > 23 or minute > 59:
             raise error(f'cannot read "{written}" as a time', hint=_FORMS)
-        day = (week - 1) * time.days_per_week + bisect_left(time.weekdays, weekday)
+        day = (week - 1) * time.days_per_week + time.days_before(weekday)
         is_taught = weekday in time.weekdays
     else:
         try:

@@ -21,6 +21,7 @@ _TRUTHS = {
 }
 _RANGE = r"\.\.|\bto\b|[-–]"
 _WORD = re.compile(r"[^\W\d]\w*")
+_WEEK_NUMBERS = re.compile(r"[0-9]{1,2}(\.\.[0-9]{1,2})?")
 _Reader = Callable[[Cell], s.Expression]
 
 
@@ -91,7 +92,7 @@ class Blocks:
         if kind == "times" and isinstance(value, Cell) and re.fullmatch(r"0,\d+", value.text):
             value = [value]
         items = _items(value)
-        if kind == "dates":
+        if kind == "dates" or (kind == "breaks" and not all(_WEEK_NUMBERS.fullmatch(item.text) for item in items)):
             return [_range(item, lambda end: s.Date(end.span, end.date()), r"\.\.|\bto\b| - ") for item in items]
         if kind == "times":
             return [_range(word, self.time, r"\.\.") for item in items for word in _words(item)]

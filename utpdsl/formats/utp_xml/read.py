@@ -13,7 +13,7 @@ from flattener.check import Checked
 from flattener.check.entities import check_counts, check_size, declared_twice
 from flattener.check.tidy import inspect
 from flattener.domain import Domain
-from flattener.horizon import Horizon
+from flattener.horizon import Horizon, in_week_order
 from flattener.model import UNBOUNDED, Bounds, Model
 from grammar.diagnostic import Source, counted, error, warning
 from utpdsl.formats.cells import Cell
@@ -77,19 +77,19 @@ class _Reader(Document):
         weeks, days, slots = (self.integer(root, name, 1) for name in ("nrWeeks", "nrDaysPerWeek", "nrSlotsPerDay"))
         if days > 7:
             raise error("nrDaysPerWeek is at most 7", self.span(root))
-        named = sorted(
-            {self.number(e.text or "", e, "a weekDay", 1) - 1 for e in root.iterfind("calendar/weekDays/weekDay")}
+        named = in_week_order(
+            [self.number(e.text or "", e, "a weekDay", 1) - 1 for e in root.iterfind("calendar/weekDays/weekDay")]
         )
-        weekdays = tuple(named) if len(named) == days and named[-1] < 7 else tuple(range(days))
+        weekdays = named if len(named) == days and max(named) < 7 else tuple(range(days))
         horizon = Horizon(root.get("name", ""), weeks, weekdays, slots, span=self.span(root))
         check_size(horizon)
         horizon = replace(horizon, timezone=self.timezone(root), cumulative=root.get("resources") == "cumulative")
-        mondays = list(self.mondays(root))
-        if not mondays:
+        firsts = [monday + datetime.timedelta(horizon.week_begins) for monday in self.mondays(root)]
+        if not firsts:
             return horizon
-        every = (mondays[0] + datetime.timedelta(7 * n) for n in range((mondays[-1] - mondays[0]).days // 7))
-        breaks = tuple(sorted(set(every).difference(mondays)))
-        starts = (*self.dates(root, "starts"), mondays[0])[0]
+        every = (firsts[0] + datetime.timedelta(7 * n) for n in range((firsts[-1] - firsts[0]).days // 7))
+        breaks = tuple(sorted(set(every).difference(firsts)))
+        starts = (*self.dates(root, "starts"), firsts[0])[0]
         return replace(horizon, starts=starts, breaks=breaks, closed=self.dates(root, "closed"))
 
     def dates(self, root: Element, attribute: str) -> tuple[datetime.date, ...]:

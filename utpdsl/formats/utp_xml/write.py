@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
@@ -80,8 +79,8 @@ class _Writer(Page):
     def calendar(self, root: Element) -> None:
         time = self.model.time
         days = time.dates[:: time.days_per_week]
-        monday = days and days[0] - datetime.timedelta(days[0].weekday())
-        self.note(root, "starts", time.starts != monday and time.starts, "a start in mid-week")
+        first = days and time.week_of(days[0])
+        self.note(root, "starts", time.starts != first and time.starts, "a start in mid-week")
         self.note(root, "timezone", time.timezone, "the time zone")
         self.note(root, "closed", ",".join(map(str, time.closed)), "closed dates")
         self.note(root, "resources", time.cumulative and "cumulative", "cumulative resources")
