@@ -188,8 +188,10 @@ class _Verifier:
             faults: list[tuple[str, Entity, str]] = []
             if not (week in part.weeks and day in part.days and slot in part.times):
                 faults.append(("grid", part, f"starts off the grid of part {part.name}"))
-            elif slot + part.length > time.slots_per_day or one.day - 1 in time.closed_days:
-                faults.append(("grid", part, "runs past midnight or is on a closed day"))
+            elif slot + part.length > time.slots_per_day:
+                faults.append(("grid", part, "runs past the end of the day"))
+            elif one.day - 1 in time.closed_days:
+                faults.append(("grid", part, f"is on {time.dates[one.day - 1]}, a closed day"))
             if before and before.end > one.start:
                 faults.append(("order", class_, f"starts before the end of {self.at(before)}"))
             for rule, kind, has, allowed, number in (

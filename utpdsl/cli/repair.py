@@ -28,6 +28,7 @@ def repair(
     time_limit: o.TimeLimit = None,
     seed: o.Seed = 0,
     workers: o.Workers = None,
+    stats: Annotated[bool, Option("--stats", help="Show how much changed, and the least that must.")] = False,
 ) -> None:
     """Find the valid solution that changes the fewest sessions."""
     with console.live():
@@ -43,4 +44,4 @@ def repair(
             on_warning=console.report,
             on_progress=console.show_progress,
         )
-    finish(result, json, stats=False)
+    finish(result, json, stats)

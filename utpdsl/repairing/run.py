@@ -107,6 +107,7 @@ class _Repair:
         kept_groups = not has_choice(self.model) or set(solution.groups or ()) >= set(self.old.groups or [None])
         return Result(
             "optimal" if proved and (kept_groups or not search.cost) else "solved",
+            stats={"changed": int(search.cost), "least_changed": int(min(search.floor, search.cost))},
             notes=tuple(notes),
             changes=tuple(changes(self.model, self.old, solution)),
             _solution=solution,
