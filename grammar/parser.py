@@ -22,7 +22,7 @@ KEYWORDS: dict[str, str] = {
     **{word: f"_{word.upper()}" for word in ("weight", "of", "or", "then", "else")},
     **dict.fromkeys(syntax.KINDS, "KIND"),
 }
-UNITS = ("slot", "slots", "min", "minute", "minutes", "hour", "hours", "day", "days", "week", "weeks")
+UNITS = ("slot", "slots", "min", "hour", "hours", "day", "days", "week", "weeks")
 _SIGNS = {
     ";": "_END",
     ":": "_COLON",

@@ -27,7 +27,7 @@ def model(write):
         ("gap", "value: 1..2 days, unit: day", "value: 1..2, unit: day"),
         ("gap", "value: 1 week..unlimited, unit: days", "value: 5..unlimited, unit: day"),
         ("gap", "value: 1..2, unit: hours, scope: all_pairs", "value: 60..120"),
-        ("gap", "value: 30..90, unit: minutes", "value: 30 minutes..1h30"),
+        ("gap", "value: 30..90, unit: minutes", "value: 30 min..1h30"),
         ("gap", "value: 1 day..2 weeks", "value: 1440..14400"),
         ("gap", "value: 30min..2 days", "value: 30..2880"),
         ("workload", "per: daily, sessions: 0..2", "per: day, sessions: 0..2"),
