@@ -91,7 +91,7 @@ def _index(array: Located, indices: list[Located], span: Span) -> Value:
         position = apply("position", "int", at, integer(index, at), value.indices)
         if not value.items:
             # Only a variable gets here, and whatever it is, it is out of range.
-            return v.node("least", "int", span, Domain())
+            return v.undefined(span)
         rest = indices[done:]
         if isinstance(position, Node) and rest and not any(isinstance(one, Node) for one, _ in rest):
             # Constant indices go first, so that the variable chooses within one column and not within them all.
@@ -153,7 +153,9 @@ def _count(arguments: list[Located], span: Span) -> Value:
         found = items(*arguments[0])
         equal = (_equal((item, arguments[0][1]), arguments[1], span) for item in _sure(found))
         both = zip(map(_condition, found), equal, strict=True)
-        return apply("sum", "int", span, *(v.junction("and", list(pair), span) for pair in both))
+        counted = apply("sum", "int", span, *(v.junction("and", list(pair), span) for pair in both))
+        defined = v.if_defined(True, [value for value, _ in arguments], span)
+        return v.conditional(defined, counted, v.undefined(span), span)
     return apply("sum", "int", span, *_truths(arguments, span))
 
 

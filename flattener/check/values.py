@@ -145,6 +145,11 @@ def junction(operator: str, terms: list[Term], span: Span) -> Term:
     return open_terms[0] if len(open_terms) == 1 else apply(operator, "bool", span, *open_terms)
 
 
+def undefined(span: Span) -> Node:
+    """A number that never has a value."""
+    return node("least", "int", span, Domain())
+
+
 def if_defined(relation: Term, operands: Iterable[Value], span: Span) -> Term:
     """For a relation made of others, such as `!=`: it is itself the nearest Boolean, so false on what is undefined."""
     leaves = (leaf for one in operands for leaf in (one.leaves() if isinstance(one, Array) else [one]))

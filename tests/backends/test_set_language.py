@@ -57,6 +57,37 @@ def test_an_index_out_of_range_makes_the_nearest_boolean_false(solutions):
     """) == [(0, False), (1, False), (2, True)]
 
 
+@pytest.mark.parametrize(
+    "relation",
+    [
+        "1 div i != 5",
+        "5 != 1 + [7][i]",
+        "1 mod i not in {5}",
+        "1 div i not in [5, 6]",
+        "1 in [1, 1 div i]",
+        "[{1}][i] not subset {5}",
+        "{min(1..i)} != {}",
+        "[2, 1 div i] != [1, 1]",
+        "i == 1 or [][i] != 5",
+        "count([2, 1 div i], 2) == 1",
+    ],
+)
+def test_any_relation_on_what_is_undefined_is_false(write, relation):
+    path = write(f"var i: 0..1\nvar holds: bool\nconstraint holds <-> ({relation})")
+    found = utpdsl.solve(path, "propagate", all_solutions=True).solutions
+    assert {one["i"]: one["holds"] for one in found} == {0: False, 1: True}
+    path = write(f"var i: 0..1\nconstraint {relation}")
+    assert utpdsl.solve(path, "propagate", all_solutions=True).solutions == [{"i": 1}]
+
+
+def test_a_variable_indexes_an_array_whose_indices_have_holes(solutions):
+    assert solutions("""
+        var x[{-2, 0, 5, 6}]: bool
+        var i: -3..7
+        constraint x[i] and sum(x) == 1
+    """) == sorted(([i == j for j in (-2, 0, 5, 6)], i) for i in (-2, 0, 5, 6))
+
+
 def test_variables_that_nothing_constrains_take_every_value(solutions):
     expected = sorted(product([-1, 4], [False, True], [[], [3]]))
     assert solutions("var x: {-1, 4}\nvar b: bool\nvar S: set of {3}") == expected
@@ -106,6 +137,12 @@ def test_parameters_come_from_data_and_p_overrides_them(utp, write, examples):
     command = ("solve", examples / "queens.utp", "-b", "cnf", "--all", "--json", "--data")
     assert len(json.loads(utp(*command, write("n: 6", "n.yaml")).stdout)["solutions"]) == 4
     assert len(json.loads(utp(*command, write('{"n": 6}', "n.json"), "-p", "n=5").stdout)["solutions"]) == 10
+
+
+@pytest.mark.parametrize(("gap", "status"), [(1, "infeasible"), (2, "solved")])
+def test_reduction_refutes_a_cycle_of_differences_over_wide_ranges(write, gap, status):
+    path = write(f"var x, y, z: 0..1000000000\nconstraint x < y and y < z and z <= x + {gap}")
+    assert utpdsl.solve(path, "propagate", explain=0, time_limit=60).status == status
 
 
 def test_stats_show_what_each_pass_removed_unless_reduction_is_off(utp, examples):

@@ -143,6 +143,12 @@ def test_objective(instance, objective, best):
     assert (result.status, result.objective) == ("optimal", best)
 
 
+@pytest.mark.parametrize("relation", ["ne(div(1,x),5)", "notin(mod(1,x),set(5))"])
+def test_a_division_by_zero_meets_no_relation(instance, relation):
+    path = instance(f"<intension> {relation} </intension>", '<var id="x"> 0 1 </var>')
+    assert utpdsl.solve(path, "cnf", all_solutions=True).solutions == [{"x": 1}]
+
+
 def test_cells_without_a_domain_or_a_use_count_once(instance):
     variables = (
         tag('array id="x" size="[3]"', tag('domain for="x[0] x[2]"', "4 6"))

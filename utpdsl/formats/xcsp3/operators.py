@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, cast
 
-from flattener.check.values import apply, conditional, junction
+from flattener.check.values import apply, conditional, if_defined, junction
 from flattener.domain import Domain
 from flattener.terms import Node, Term, is_truth
 from grammar.diagnostic import Span
@@ -56,7 +56,7 @@ class Terms:
         if operator in ("lt", "gt"):
             right = self.number("sum", right, -1)
         holds = self.test({"eq": "eq", "ne": "eq", "in": "in", "notin": "in"}.get(operator, "le"), left, right)
-        return self.negation(holds) if operator in ("ne", "notin") else holds
+        return if_defined(self.negation(holds), (left, right), self.span) if operator in ("ne", "notin") else holds
 
     def product(self, factors: Sequence[Term]) -> Term:
         """Balanced, so that a long one is not deep."""
