@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
+from dataclasses import replace
 
 from backends.base import Bound, Event, Events, Exhausted, Found
-from flattener.affine import bounds
-from flattener.core import Core, Objective, Values
+from flattener.affine import bounds, linear, summed
+from flattener.core import Core, Objective, Primitive, Values
+from flattener.domain import Domain
 from flattener.primitives import sum_value
 
 Attempt = Callable[[int], Generator[Event, None, Values | None]]
@@ -28,3 +30,27 @@ def descend(core: Core, objective: Objective, values: Values, attempt: Attempt) 
             best, step = sum_value(objective.terms, better), 2 * step
             yield Found(better)
     yield Exhausted()
+
+
+def in_rounds(core: Core, decide: Callable[[Core], Events]) -> Events:
+    """For a back end that translates the Core afresh for each question.
+
+    `decide` settles a Core that has no objective, and gives the values of all its variables.
+    """
+    if (objective := core.objective) is None:
+        yield from decide(core)
+        return
+
+    def solution(*caps: Primitive) -> Generator[Event, None, Values | None]:
+        for event in decide(replace(core, objective=None, constraints=[*core.constraints, *caps])):
+            if isinstance(event, Found | Exhausted):
+                return event.values if isinstance(event, Found) else None
+            yield event
+        raise AssertionError("a round ends with a solution or a proof")
+
+    def attempt(most: int) -> Generator[Event, None, Values | None]:
+        domains = [variable.domain for variable in core.variables]
+        return solution(linear(objective.origin, summed(objective.terms), Domain.between(high=most), (), domains))
+
+    first = yield from solution()
+    yield from [Exhausted()] if first is None else descend(core, objective, first, attempt)

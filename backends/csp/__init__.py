@@ -13,7 +13,7 @@ from backends.csp.encodings import convert
 from backends.csp.network import Network
 from backends.csp.settings import Settings
 from backends.csp.writers import written
-from backends.rounds import in_rounds
+from backends.descent import in_rounds
 from flattener.core import Core
 
 

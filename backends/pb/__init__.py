@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from backends import BACKENDS
 from backends.base import Events, Options, Stats, Written
+from backends.descent import in_rounds
 from backends.pb import program
 from backends.pb.model import Translation
 from backends.pb.opb import to_opb
-from backends.rounds import in_rounds
 from flattener.core import Core
 
 
