@@ -79,28 +79,50 @@ def flatten(
     reduce: bool = True,
     encoding: str | None = None,
     settings: Mapping[str, str] | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
     on_warning: Callable[[Diagnostic], None] | None = None,
 ) -> Flattened:
-    """One self-contained file for the back end's own tool; for `json`, the constraints that the rules yield."""
-    from flattener.sectioning import sectioned
-    from utpdsl.formats.constraints_json import constraints_to_json
-    from utpdsl.solving.attempt import flatten_model
+    """One self-contained file for the back end's own tool; for `json`, the constraints that the rules yield.
+
+    The seed chooses the sectioning. Past the time limit, it raises TimeoutError.
+    """
+    from utpdsl.solving.supervisor import within
 
     writers = [name for name, one in BACKENDS.items() if one.suffix] + ["json"]
     if backend not in writers:
         raise error(f'cannot flatten to "{backend}"', hint=f"the targets are {listing(writers, 12)}")
-    options = Options(encoding=encoding, settings=settings or {})
-    model = _load(problem, on_warning)
-    model = sectioned(model) or model
-    if backend == "json":
-        flattened = Flattened(constraints_to_json(model), {})
-    else:
-        core, stats = flatten_model(model, Request(reduce=reduce))
-        text, more = backend_called(backend, options).write(core, options)
-        flattened = Flattened(text, {**stats, **more})
+    request = Request(backend, Options(seed, encoding=encoding, settings=settings or {}), reduce)
+    job = partial(_flatten_job, problem, request, None if output is None else Path(output))
+    deadline = _deadline(time_limit)
+    *warnings, flattened = job() if deadline is None else within(deadline, job)
+    for warning in warnings:
+        if on_warning and isinstance(warning, Diagnostic):
+            on_warning(warning)
+    assert isinstance(flattened, Flattened)
     if output is not None:
-        write_file(Path(output), flattened.text, model.files)
+        write_file(Path(output), flattened.text)
     return flattened
+
+
+def _flatten_job(
+    problem: Problem | PathLike, request: Request, output: Path | None
+) -> Iterator[Diagnostic | Flattened]:
+    from flattener.sectioning import sectioned
+    from utpdsl.formats.constraints_json import constraints_to_json
+    from utpdsl.solving.attempt import flatten_model
+
+    model = _load(problem)
+    if output is not None:
+        check_target(output, model.files)
+    yield from model.warnings
+    model = sectioned(model, request.options.seed) or model
+    if request.backend in BACKENDS:
+        core, stats = flatten_model(model, request)
+        text, more = backend_called(request.backend, request.options).write(core, request.options)
+        yield Flattened(text, {**stats, **more})
+    else:
+        yield Flattened(constraints_to_json(model), {})
 
 
 def solve(

@@ -39,7 +39,7 @@ def solve(need, write):
     def solve(text, backend, **options):
         need(backend)
         import_module(f"backends.{backend}")  # once here, rather than in each run's process
-        return utpdsl.solve(write(text), backend, workers=1, time_limit=120, **options)
+        return utpdsl.solve(write(text), backend, workers=1, explain=0, time_limit=120, **options)
 
     return solve
 

@@ -148,12 +148,12 @@ def test_answers_map_back(write, encoding, settings, seed, size):
     clauses = formula(seed, 5, size)
     path, expected = write(dimacs(clauses, 5), "f.cnf"), models(clauses, 5)
     options = {"encoding": encoding, "settings": settings, "reduce": False}
-    found = utpdsl.solve(path, "csp", all_solutions=True, **options).solutions
+    found = utpdsl.solve(path, "csp", all_solutions=True, explain=0, **options).solutions
     assert sorted(tuple(values["x"]) for values in found) == sorted(tuple(x > 0 for x in one) for one in expected)
-    assert utpdsl.solve(path, "csp", **options).status == ("solved" if expected else "infeasible")
+    assert utpdsl.solve(path, "csp", explain=0, **options).status == ("solved" if expected else "infeasible")
 
     written = write(utpdsl.flatten(path, "csp", **options).text, "f.xml")
-    result = utpdsl.solve(written, "cnf")
+    result = utpdsl.solve(written, "cnf", explain=0)
     assert result.status == ("solved" if expected else "infeasible")
     if expected:
         notes = {var.get("id"): var.get("note").split(";") for var in etree.parse(written).iter("var")}

@@ -42,8 +42,8 @@ def assert_anneals_to_the_best(text):
     assert annealer.packed.cells[HARD] == 0, text
     if len(annealer.movable):
         annealer.calibrate()
-        annealer.hot *= 10
-        annealer.run(0)
+        annealer.cold = 10 * annealer.hot  # so hot that it walks through violations too
+        annealer.run(1)
     verdict = verify(model, decode(model, core, annealer.solution()))
     assert verdict.valid, text
     assert verdict.objective == (annealer.cost + core.objective.constant) * (-1 if "maximize" in text else 1), text

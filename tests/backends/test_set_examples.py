@@ -9,7 +9,9 @@ SWITCHES = ("fix_first_week", "fix_first_players", "order_groups", "order_weeks"
 
 def golf(path, row, backend="cnf", all_solutions=False, **switches):
     sizes = dict(zip(("weeks", "groups", "size"), map(int, row.split("-")), strict=True))
-    return utpdsl.solve(utpdsl.Problem(path, sizes | switches), backend, all_solutions=all_solutions, time_limit=120)
+    return utpdsl.solve(
+        utpdsl.Problem(path, sizes | switches), backend, all_solutions=all_solutions, time_limit=120, explain=0
+    )
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def test_empty_formula_and_empty_clause(write, text, status):
 @pytest.mark.parametrize(
     ("text", "line", "column", "message"),
     [
-        ("", 1, 1, "the header is missing"),
+        ("", 1, 1, "the file is empty"),
         ("c none\n1 2 0", 2, 1, "the header is missing"),
         ("c\np cnf 3\n1 0", 2, 1, "the header needs two whole numbers"),
         ("p cnf -3 1\n1 0", 1, 1, "the header needs two whole numbers"),

@@ -78,3 +78,23 @@ def test_ctrl_c_keeps_the_best_and_a_run_starts_from_it(write, tmp_path):
 @pytest.mark.parametrize("name", ["l3.xml", "l1.xml", "l1_l2.xml"])
 def test_real_semesters(data, name):
     assert utpdsl.solve(data / "utp" / name, time_limit=120).status == "solved"
+
+
+def test_a_native_solver_does_not_outlive_a_killed_run(examples):
+    command = ["solve", examples / "pigeons.utp", "--backend", "cnf", "--no-reduce", "--time-limit", "100"]
+    process = subprocess.Popen([sys.executable, "-m", "utpdsl", *command])
+    busy = []
+    while not busy and process.poll() is None:
+        time.sleep(0.1)
+        busy = [one for one in psutil.Process(process.pid).children() if one.cpu_times().user > 1.5]
+    process.kill()
+    process.wait()
+    assert busy
+    assert not [one for one in psutil.wait_procs(busy, 5)[1] if one.status() != psutil.STATUS_ZOMBIE]
+
+
+def test_the_time_limit_covers_flattening(utp, write):
+    done = utp("flatten", write(faculty(5000)), "--time-limit", "0.01", "-o", "out.mzn")
+    assert (done.returncode, done.stderr) == (3, "error: the time limit has passed\n")
+    done = utp("flatten", write("var x: 1..3"), "-b", "cnf", "--time-limit", "100", "-o", "out.cnf", "--json")
+    assert json.loads(done.stdout)["stats"]["core_variables"] == 1

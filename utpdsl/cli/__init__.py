@@ -44,7 +44,9 @@ def _utp(
 
 def main() -> None:
     gc.set_threshold(200_000, 50, 1000)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A job in the background of a script starts with SIGINT ignored, and must still be able to stop with its best.
+    for stopping in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stopping, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
@@ -54,6 +56,9 @@ def main() -> None:
         for diagnostic in failure.diagnostics:
             console.report(diagnostic)
         sys.exit(2)
+    except TimeoutError as failure:
+        console.say(f"error: {failure}")
+        sys.exit(3)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as failure:

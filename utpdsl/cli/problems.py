@@ -57,6 +57,9 @@ def flatten(
     settings: o.Settings = None,
     no_reduce: o.NoReduce = False,
     stats: o.Stats = False,
+    json: o.Json = False,
+    seed: Annotated[int, Option(help="Chooses the sectioning.")] = 0,
+    time_limit: o.TimeLimit = None,
 ) -> None:
     """Write one self-contained file for the target's own tool."""
     flattened = utpdsl.flatten(
@@ -66,9 +69,13 @@ def flatten(
         reduce=not no_reduce,
         encoding=encoding,
         settings=o.pairs(settings),
+        seed=seed,
+        time_limit=time_limit,
         on_warning=console.report,
     )
-    if output is None:
+    if json and (output or backend != "json"):
+        print(dumps({"stats": dict(flattened.stats), **({} if output else {"text": flattened.text})}), end="")
+    elif output is None:
         print(flattened.text, end="")
     if stats:
         console.show_stats(flattened.stats)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import ctypes
 import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -18,6 +21,7 @@ import psutil
 from backends.base import SolverError
 from grammar.diagnostic import InputError
 
+_PR_SET_PDEATHSIG = 1
 _CAN_FORK = "fork" in multiprocessing.get_all_start_methods()
 
 
@@ -137,6 +141,17 @@ def internal_error(failure: Exception) -> SolverError:
 
 def _die_with_parent(parent: int) -> None:
     while os.getppid() == parent:
-        threading.Event().wait(0.2)
+        if sys.platform == "linux":
+            # A native solver can keep this thread from running, so with no child to clean up, the kernel does it.
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, 0 if _has_children() else signal.SIGKILL)
+        time.sleep(0.2)
     kill_tree(os.getpid(), spare_root=True)
     os._exit(1)
+
+
+def _has_children() -> bool:
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return False
+    return True

@@ -60,6 +60,20 @@ def supervise(job: Job, deadline: float | None, listeners: Listeners) -> Result:
     return replace(result, _model=model, _all=None if result._all is None else tuple(found))
 
 
+def within(deadline: float, job: Callable[[], Iterable[Any]]) -> list[Any]:
+    """All that a job yields, or TimeoutError."""
+    child = Child(job)
+    found: list[Any] = []
+    try:
+        while not child.ended:
+            if (left := deadline - time.monotonic()) <= 0:
+                raise TimeoutError("the time limit has passed")
+            found.extend(child.messages(min(left, _TICK)))
+    finally:
+        child.kill()
+    return found
+
+
 def _tell(listener: Callable[[Any], None] | None, news: object) -> None:
     if listener:
         listener(news)
