@@ -6,7 +6,7 @@ LOCK := requirements-dev.txt
 # Tests and the extension find `utp` on the PATH.
 IN_VENV := PATH="$(BIN):$$PATH"
 
-.PHONY: demo test lint pytest programs bench docs lock vsix test-extension test-vscode clean
+.PHONY: demo test lint pytest bytecode programs bench docs lock vsix test-extension test-vscode clean
 .NOTPARALLEL:
 
 demo: $(VENV)/.runtime  ## install, then flatten and solve the example department
@@ -22,13 +22,16 @@ lint: $(VENV)/.development
 	$(IN_VENV) mypy
 	$(IN_VENV) lint-imports
 
-pytest: $(VENV)/.development programs
+pytest: $(VENV)/.development programs bytecode
 	$(IN_VENV) pytest --numprocesses auto --dist worksteal
+
+bytecode: $(VENV)/.development  ## as an install would, so that commands start quickly where Python may not cache
+	$(IN_VENV) python -m compileall -q utpdsl backends flattener grammar
 
 programs:  ## install the outside solvers and the browser, where apt can
 	sh .ci/install-programs
 
-bench: $(VENV)/.development programs  ## print the tables of docs/benchmarks.md
+bench: $(VENV)/.development programs bytecode  ## print the tables of docs/benchmarks.md
 	$(IN_VENV) python -m benchmarks
 
 docs: $(VENV)/.runtime  ## write the page of predicates from the catalog

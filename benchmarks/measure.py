@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -36,9 +37,12 @@ def run(command: Sequence[object], timeout: float = 600) -> Run:
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         began, peak = time.perf_counter(), 0
         process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL)
+        ended = threading.Thread(target=process.wait)
+        ended.start()
         while True:
-            with suppress(subprocess.TimeoutExpired):
-                code: int | None = process.wait(0.1)
+            ended.join(0.1)
+            if not ended.is_alive():
+                code: int | None = process.returncode
                 break
             peak = max(peak, _memory(process.pid))
             if time.perf_counter() - began > timeout:

@@ -106,6 +106,8 @@ def interval_arrays(domain: Domain) -> tuple[Ints, Ints]:
 def distance(values: Any, allowed: Domain) -> Any:
     """How far each value is from being allowed."""
     lows, highs = interval_arrays(allowed)
+    if allowed.fixed:
+        return abs(values - lows[0])
     if len(lows) == 1:
         return np.maximum(np.maximum(lows[0] - values, values - highs[0]), 0)
     above = np.minimum(np.searchsorted(highs, values), len(lows) - 1)
@@ -279,7 +281,7 @@ class Network:
     def add_rows(self, rows: list[Row], tasks: Sequence[c.Task], places: Domain) -> None:
         first, numbers = len(self.rows), _values(places)
         self.rows += rows
-        tables: dict[tuple[Ref, Lit], tuple[int, Ints]] = {}
+        tables: dict[tuple[Ref, Lit], tuple[int, Ints] | None] = {}
         for start, length, when, place, load in tasks:
             if (place, when) not in tables:
                 choice = self.choice_of[place.var or when.var]
@@ -287,6 +289,6 @@ class Network:
                 wanted = values * bool(place.var) + place.offset
                 position = np.minimum(np.searchsorted(numbers, wanted), len(numbers) - 1)
                 there = (numbers[position] == wanted) & (distance(values * bool(when.var), when.allowed) == 0)
-                tables[place, when] = choice, np.where(there, first + position, ABSENT)
-            if tables[place, when][1].max() != ABSENT:
-                self.tasks.append(Task(self.choice_of[start.var], start.offset, length, *tables[place, when], load))
+                tables[place, when] = (choice, np.where(there, first + position, ABSENT)) if there.any() else None
+            if placing := tables[place, when]:
+                self.tasks.append(Task(self.choice_of[start.var], start.offset, length, *placing, load))

@@ -32,6 +32,7 @@ class Rows:
         self.line[self.resources] = np.arange(len(self.resources))
         self.begun = np.zeros((len(self.resources) + 1, len(self.cuts)), np.int32)
         self.ended = np.zeros_like(self.begun)
+        self.lines = [(self.begun[line], self.ended[line]) for line in self.line]
         self.loads = {row: np.zeros(len(self.cuts), np.int64) for row, one in enumerate(network.rows) if one.capacity}
         self._cells: dict[tuple[int, int, int], tuple[Ints, Ints]] = {}
         self.cells = [self.cells_of(task.start, task.offset, task.length) for task in self.tasks]
@@ -63,9 +64,9 @@ class Rows:
     def weigh(self, at: tuple[int, int, int], weight: int, load: int = 0) -> None:
         row, first, last = at
         if self.network.rows[row].measure is None:
-            line, end = self.line[row], self.period_end[first]
-            self.begun[line, first:end] += weight
-            self.ended[line, last + 1 : end] += weight
+            (begun, ended), end = self.lines[row], self.period_end[first]
+            begun[first:end] += weight
+            ended[last + 1 : end] += weight
             if load and row in self.loads:
                 self.loads[row][first : last + 1] += load
 

@@ -184,7 +184,9 @@ class _Reducer:
             return
         self.origin = old.origin
         self.visits[index] += 1
-        new = self.constraints[index] = self.apply(store.rewriter.constraint(old), tired=self.visits[index] > _VISITS)
+        # The store takes a merge or a domain as it stands, and they are most of a timetable.
+        current = old if self.rank[index] == 0 else store.rewriter.constraint(old)
+        new = self.constraints[index] = self.apply(current, tired=self.visits[index] > _VISITS)
         if new is None:
             store.removed[f"{store.running}: constraints"] += 1
         else:
@@ -218,7 +220,9 @@ class _Reducer:
 
 def _rank(k: c.Primitive | None) -> int:
     """Merges and domains come first, as they make the rest cheaper; what is large or numerous comes last."""
-    if isinstance(k, c.NoOverlap | c.Cumulative | c.Measure | c.Shares):
-        return 2
-    merges = isinstance(k, c.Linear) and len(k.terms) == 2 and k.allowed.fixed
-    return 0 if merges or (isinstance(k, c.Clause) and len(k.literals) <= 1) else 1
+    match k:
+        case c.Clause(literals=(_,)):
+            return 0
+        case c.Linear(terms=((1, int()), (-1, int())), when=()) if k.allowed.fixed:
+            return 0
+    return 2 if isinstance(k, c.NoOverlap | c.Cumulative | c.Measure | c.Shares) else 1
