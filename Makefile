@@ -49,7 +49,7 @@ test-extension test-vscode: $(VENV)/.development
 	$(IN_VENV) $(MAKE) -C vscode-extension $@
 
 clean:
-	rm -rf build dist .mypy_cache .ruff_cache .pytest_cache .import_linter_cache .hypothesis
+	rm -rf build dist .mypy_cache .ruff_cache .pytest_cache .import_linter_cache
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("utp needs Python 3.11 or later: make PYTHON=python3.11")'
