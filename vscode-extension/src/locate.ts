@@ -22,7 +22,7 @@ export async function locate(): Promise<string | undefined> {
   const found = (setting ? named(setting) : await usual()).find(isProgram);
   if (!found) {
     const problem = setting ? `The setting utp.path is "${setting}", which is no program.` : "utp was not found.";
-    const advice = 'To install it, run "pipx install ." in a copy of its source; or set utp.path to where it is.';
+    const advice = 'To install it, run "pip install ." in a copy of its source; or set utp.path to where it is.';
     void offer(`${problem} ${advice}`, "Open Settings", "workbench.action.openSettings", "utp.path");
   }
   return found;
