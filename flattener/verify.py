@@ -20,15 +20,12 @@ from grammar.diagnostic import Span, counted, listing
 
 
 @dataclass(frozen=True)
-class Broken:
-    """Something that a solution breaks. A preference is not `hard`, and has a `cost`."""
+class Citation:
+    """A rule or declaration, where it stands, and what there is to say of it."""
 
     rule: str
     span: Span = field(repr=False)
     message: str
-    sessions: tuple[Session, ...] = ()
-    hard: bool = True
-    cost: int = 0
 
     @property
     def file(self) -> str:
@@ -37,6 +34,15 @@ class Broken:
     @property
     def line(self) -> int:
         return self.span.line
+
+
+@dataclass(frozen=True)
+class Broken(Citation):
+    """Something that a solution breaks. A preference is not `hard`, and has a `cost`."""
+
+    sessions: tuple[Session, ...] = ()
+    hard: bool = True
+    cost: int = 0
 
 
 @dataclass(frozen=True)

@@ -8,31 +8,19 @@ from typing import Any, Literal, TypeAlias
 
 from flattener.model import Model
 from flattener.solution import Solution
-from flattener.verify import Broken, Verdict
-from grammar.diagnostic import Span
+from flattener.verify import Broken, Citation, Verdict
 
 Status: TypeAlias = Literal["solved", "optimal", "infeasible", "relaxed", "unknown"]
 
 
 @dataclass(frozen=True)
-class Cause:
+class Cause(Citation):
     """A rule or declaration that takes part in a conflict. `hint` says how it could be loosened."""
 
-    rule: str
-    span: Span = field(repr=False)
-    message: str
     hint: str = ""
     classes: tuple[str, ...] = ()
     rooms: tuple[str, ...] = ()
     teachers: tuple[str, ...] = ()
-
-    @property
-    def file(self) -> str:
-        return self.span.file
-
-    @property
-    def line(self) -> int:
-        return self.span.line
 
 
 @dataclass(frozen=True)

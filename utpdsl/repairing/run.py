@@ -11,7 +11,6 @@ from math import inf
 from flattener.model import Model
 from flattener.sectioning import has_choice, with_groups
 from flattener.solution import Solution
-from flattener.verify import verify
 from grammar.diagnostic import counted, error
 from utpdsl.explain.answer import Inquiry, answer, messages
 from utpdsl.explain.checks import findings
@@ -21,7 +20,7 @@ from utpdsl.repairing.groups import regrouped
 from utpdsl.repairing.pins import pinned
 from utpdsl.repairing.search import Search
 from utpdsl.result import Result
-from utpdsl.solving.attempt import Run, checked
+from utpdsl.solving.attempt import Run, checked, is_valid
 from utpdsl.solving.request import Progress, Request
 from utpdsl.solving.supervisor import Message
 
@@ -47,7 +46,7 @@ class _Repair:
         if (grouped := regrouped(model, old.groups or ())) is not None:
             start = replace(old, groups=tuple(grouped.groups.values()), dropped={})
             search = self.search(grouped)
-            if self.is_valid(start):
+            if is_valid(self.model, start):
                 search.offer(start)
             if (result := (yield from self.finish(search))) is not None:
                 return result
@@ -63,10 +62,6 @@ class _Repair:
 
     def search(self, grouped: Model) -> Search:
         return Search(grouped, self.old, self.request.options, unhurried=self.request.deadline is not None)
-
-    def is_valid(self, solution: Solution) -> bool:
-        complete = all(len(solution.values.get(name, ())) == one.size for name, one in self.model.variables.items())
-        return complete and verify(self.model, solution).valid
 
     def any_solution(self, start: Solution) -> Run:
         latest = Result("unknown")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -26,10 +25,6 @@ class Request:
     deadline: float | None = None
     cluster: str | None = None
     start: Path | None = None
-
-    @property
-    def seconds_left(self) -> float:
-        return float("inf") if self.deadline is None else self.deadline - time.monotonic()
 
 
 class Progress(NamedTuple):
